@@ -1,0 +1,1 @@
+"""Back ends: each runs one model checker and reads its trace."""

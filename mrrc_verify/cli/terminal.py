@@ -1,0 +1,44 @@
+"""Warnings and progress on standard error."""
+
+import logging
+import shutil
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mrrc_verify.deadline import progress
+
+
+class _Handler(logging.Handler):
+    """Prints warnings, and on a terminal keeps one line of progress up to date."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.due = time.monotonic() + 0.5  # quick work stays quiet
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            print(f"mrrc-verify: warning: {record.getMessage()}", file=sys.stderr)
+        elif time.monotonic() >= self.due:
+            self.due = time.monotonic() + 0.1
+            line = record.getMessage()[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line}\x1b[K\r", end="", file=sys.stderr, flush=True)
+
+
+def clear_progress() -> None:
+    """Wipe the progress line, before a result is printed over it."""
+    if sys.stderr.isatty():
+        print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    logger, handler = logging.getLogger("mrrc_verify"), _Handler()
+    logger.addHandler(handler)
+    progress.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        clear_progress()

@@ -1,0 +1,36 @@
+"""Time limits, and progress reports from long searches."""
+
+import logging
+import math
+import time
+
+from mrrc_verify.errors import LimitError, ProblemError
+
+progress = logging.getLogger("mrrc_verify.progress")
+"""Takes one-line status reports at level INFO; the command line shows them on a terminal."""
+
+
+class Deadline:
+    """The instant at which work must stop. `Deadline(None)` never comes."""
+
+    def __init__(self, seconds: float | None) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise ProblemError(f"a timeout is a number of seconds from 0 up, not {seconds}")
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float | None:
+        return None if self._end == math.inf else max(0.0, self._end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def share(self, fraction: float) -> "Deadline":
+        """An earlier deadline, which leaves time for what must follow."""
+        remaining = self.remaining
+        return Deadline(None if remaining is None else remaining * fraction)
+
+    def check(self) -> None:
+        if self.passed:
+            raise LimitError("the time limit was reached; allow more with --timeout")

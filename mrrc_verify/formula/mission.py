@@ -1,0 +1,53 @@
+"""A formula together with what its atoms mean for a team."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from mrrc_verify.formula.semantics import Evaluator
+from mrrc_verify.formula.syntax import Atom, Formula, Proposition
+
+
+@dataclass(frozen=True)
+class Mission:
+    """A formula, the cells of each region, and the robots' names in the order of a tuple."""
+
+    formula: Formula
+    regions: Mapping[str, frozenset[str]]
+    robots: tuple[str, ...]
+
+    def concerned(self, proposition: Proposition) -> Sequence[int]:
+        """The robots that count towards the proposition, by index."""
+        if isinstance(proposition, Atom) and proposition.robot is not None:
+            return (self.robots.index(proposition.robot),)
+        return range(len(self.robots))
+
+    def holds(self, proposition: Proposition, cells: Sequence[str]) -> bool:
+        """The truth of an atom or a count when the robots are in these cells."""
+        region = self.regions[proposition.region]
+        return proposition.accepts(sum(cells[i] in region for i in self.concerned(proposition)))
+
+    def satisfied_by(self, prefix: Sequence[Sequence[str]], cycle: Sequence[Sequence[str]]) -> bool:
+        """Whether the formula holds on the prefix followed by the cycle for ever."""
+        return evaluator(self, prefix, cycle).holds(self.formula)
+
+
+def evaluator(
+    mission: Mission, prefix: Sequence[Sequence[str]], cycle: Sequence[Sequence[str]]
+) -> Evaluator:
+    """Evaluates any formula over the mission's regions on this lasso of tuples."""
+    word = [*prefix, *cycle]
+    visits: list[dict[str, int]] = [{} for _ in mission.robots]
+    for position, cells in enumerate(word):
+        for visit, cell in zip(visits, cells, strict=True):
+            visit[cell] = visit.get(cell, 0) | 1 << position
+
+    def truth(proposition: Proposition) -> int:
+        region = mission.regions[proposition.region]
+        exactly = [(1 << len(word)) - 1]  # the positions with 0, 1, 2, ... robots inside
+        for robot in mission.concerned(proposition):
+            if inside := sum(visits[robot][cell] for cell in region.intersection(visits[robot])):
+                pairs = zip([*exactly, 0], [0, *exactly], strict=True)
+                exactly = [same & ~inside | fewer & inside for same, fewer in pairs]
+        return sum(where for count, where in enumerate(exactly) if proposition.accepts(count))
+
+    return Evaluator(len(word), len(prefix), truth)

@@ -1,0 +1,139 @@
+"""The immutable syntax tree."""
+
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+UNARY = ("!", "G", "F")
+TEMPORAL = frozenset("GFURWM")
+RELATIONS: dict[str, Callable[[int, int], bool]] = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    "==": operator.eq,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+
+
+class _Node:
+    def __str__(self: Any) -> str:
+        from mrrc_verify.formula.printer import to_text
+
+        return to_text(self)
+
+
+@dataclass(frozen=True)
+class Const(_Node):
+    value: bool
+
+
+@dataclass(frozen=True)
+class Atom(_Node):
+    """`robot` is in the region; without a name, some robot is."""
+
+    region: str
+    robot: str | None = None
+
+    def accepts(self, inside: int) -> bool:
+        """The truth value when so many of the robots concerned are in the region."""
+        return inside > 0
+
+
+@dataclass(frozen=True)
+class Count(_Node):
+    """The number of robots in the region stands in `relation` to `bound`."""
+
+    region: str
+    relation: str
+    bound: int
+
+    def accepts(self, inside: int) -> bool:
+        """The truth value when so many robots are in the region."""
+        return RELATIONS[self.relation](inside, self.bound)
+
+
+@dataclass(frozen=True)
+class Op(_Node):
+    """`! G F` on one operand, `U R W M xor -> <->` on two, `& |` on two or more."""
+
+    operator: str
+    operands: tuple["Formula", ...]
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.operator, self.operands))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A string's hash differs between processes, so the cached one must not travel.
+        return Op, (self.operator, self.operands)
+
+
+Proposition: TypeAlias = Atom | Count
+Formula: TypeAlias = Const | Atom | Count | Op
+
+TRUE = Const(True)
+FALSE = Const(False)
+
+
+def op(operator: str, *operands: Formula) -> Op:
+    return Op(operator, operands)
+
+
+def conjunction(parts: Iterable[Formula]) -> Formula:
+    return _junction("&", parts, TRUE, FALSE)
+
+
+def disjunction(parts: Iterable[Formula]) -> Formula:
+    return _junction("|", parts, FALSE, TRUE)
+
+
+def _junction(operator: str, parts: Iterable[Formula], unit: Const, zero: Const) -> Formula:
+    flat: dict[Formula, None] = {}
+    for part in parts:
+        flat.update(dict.fromkeys(operands_of(operator, part) or (part,)))
+    flat.pop(unit, None)
+    if zero in flat:
+        return zero
+    return Op(operator, tuple(flat)) if len(flat) > 1 else next(iter(flat), unit)
+
+
+def operands_of(operator: str, formula: Formula) -> tuple[Formula, ...]:
+    """The operands if the formula has this operator on top, and otherwise none."""
+    return formula.operands if isinstance(formula, Op) and formula.operator == operator else ()
+
+
+def subformulas(formula: Formula) -> list[Formula]:
+    """Each distinct subformula once, operands before their operator."""
+    seen: dict[Formula, None] = {}
+
+    def visit(node: Formula) -> None:
+        if node not in seen:
+            for operand in node.operands if isinstance(node, Op) else ():
+                visit(operand)
+            seen[node] = None
+
+    visit(formula)
+    return list(seen)
+
+
+def propositions(formula: Formula) -> list[Proposition]:
+    """The distinct atoms and counts, from left to right."""
+    return [node for node in subformulas(formula) if isinstance(node, Atom | Count)]
+
+
+def is_temporal(formula: Formula) -> bool:
+    return any(isinstance(f, Op) and f.operator in TEMPORAL for f in subformulas(formula))
+
+
+def substitute(formula: Formula, replace: Callable[[Formula], Formula | None]) -> Formula:
+    """Rewrite from the top down; where `replace` gives None, go on into the operands."""
+    if (replacement := replace(formula)) is not None:
+        return replacement
+    if isinstance(formula, Op):
+        return Op(formula.operator, tuple(substitute(f, replace) for f in formula.operands))
+    return formula

@@ -1,0 +1,141 @@
+"""Runs and sync plans. Moments count from 1, as in the problem file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Literal, NamedTuple, TypeAlias
+
+Cells: TypeAlias = tuple[str, ...]
+"""One cell a robot."""
+
+SyncType: TypeAlias = Literal["weak", "strong"]
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A synchronization at moment `at`, among `robots` or else the whole team."""
+
+    at: int
+    type: SyncType = "weak"
+    robots: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.robots is not None:
+            object.__setattr__(self, "robots", tuple(self.robots))
+
+    def __str__(self) -> str:
+        among = "" if self.robots is None else f" among {', '.join(self.robots)}"
+        return f"{self.type} at {self.at}{among}"
+
+    @property
+    def handshakes(self) -> int:
+        return 2 if self.type == "strong" else 1
+
+
+SyncPlan: TypeAlias = tuple[Moment, ...]
+
+
+class Traffic(NamedTuple):
+    """A count for each lap and a count made once, in the prefix. Less is better, in this order."""
+
+    per_lap: int
+    once: int
+
+
+@dataclass(frozen=True)
+class IndividualRun:
+    """One robot's run R^i: its cells, with repetitions collapsed."""
+
+    prefix: tuple[str, ...]
+    suffix: tuple[str, ...]
+    beta: tuple[int, ...]
+    """β_i: at moment j the robot is in cell number `beta[j - 1]`, counted from 1."""
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        return self.prefix + self.suffix
+
+
+@dataclass(frozen=True, init=False)
+class Run:
+    """A prefix of tuples of cells, then a suffix that repeats for ever."""
+
+    prefix: tuple[Cells, ...]
+    suffix: tuple[Cells, ...]
+
+    def __init__(self, prefix: Iterable[Sequence[str]], suffix: Iterable[Sequence[str]]) -> None:
+        object.__setattr__(self, "prefix", tuple(map(tuple, prefix)))
+        object.__setattr__(self, "suffix", tuple(map(tuple, suffix)))
+
+    @cached_property
+    def tuples(self) -> tuple[Cells, ...]:
+        return self.prefix + self.suffix
+
+    @property
+    def moments(self) -> range:
+        return range(1, len(self.tuples) + 1)
+
+    @property
+    def suffix_start(self) -> int:
+        """The moment k."""
+        return len(self.prefix) + 1
+
+    def at(self, moment: int) -> Cells:
+        """R(moment). Past the last moment it goes on round the suffix."""
+        return self.tuples[self.wrap(moment) - 1]
+
+    def wrap(self, moment: int) -> int:
+        """The moment in 1..l that a moment of a later lap repeats."""
+        k = self.suffix_start
+        return moment if moment < k else k + (moment - k) % len(self.suffix)
+
+    def movers(self, moment: int) -> list[int]:
+        """The robots whose cell differs at the next moment, by index."""
+        pairs = zip(self.at(moment), self.at(moment + 1), strict=True)
+        return [robot for robot, (here, there) in enumerate(pairs) if here != there]
+
+    def individual(self, robot: int) -> IndividualRun:
+        """The run of the robot with this index."""
+        track = [cells[robot] for cells in self.tuples]
+        cells: list[str] = []
+        beta: list[int] = []
+        for cell in track:
+            if not cells or cells[-1] != cell:
+                cells.append(cell)
+            beta.append(len(cells))
+        loop = beta[len(self.prefix)]
+        if len(cells) > loop and cells[-1] == cells[loop - 1]:  # held across the lap's end
+            beta = [loop if index == len(cells) else index for index in beta]
+            cells.pop()
+        return IndividualRun(tuple(cells[: loop - 1]), tuple(cells[loop - 1 :]), tuple(beta))
+
+    def handshakes(self, sync: Iterable[Moment]) -> Traffic:
+        """The cost of a sync plan for this run: 1 for a weak moment, 2 for a strong one."""
+        return self._tally([(moment, moment.handshakes) for moment in sync])
+
+    def messages(self, sync: Iterable[Moment]) -> Traffic:
+        """The messages that a plan takes when every participant signals to every other."""
+        sizes = [(moment, len(moment.robots or self.tuples[0])) for moment in sync]
+        return self._tally([(moment, moment.handshakes * n * (n - 1)) for moment, n in sizes])
+
+    def _tally(self, counts: list[tuple[Moment, int]]) -> Traffic:
+        once = sum(count for moment, count in counts if moment.at < self.suffix_start)
+        return Traffic(sum(count for _, count in counts) - once, once)
+
+
+def lockstep(run: Run) -> SyncPlan:
+    """The plan with a strong moment everywhere, whose only execution is the run itself."""
+    return tuple(Moment(at, "strong") for at in run.moments)
+
+
+def without_repeats(prefix: Iterable[Cells], suffix: Iterable[Cells]) -> Run:
+    """The same motion with no tuple repeated at once, and as short a prefix as it allows."""
+    head, lap = ([cells for cells, _ in groupby(part)] for part in (prefix, suffix))
+    if len(lap) > 1 and lap[-1] == lap[0]:
+        lap.pop()
+    if head and head[-1] == lap[0]:
+        head.pop()
+    while head and head[-1] == lap[-1]:
+        lap = [head.pop(), *lap[:-1]]
+    return Run(head, lap)

@@ -1,0 +1,79 @@
+"""The interface between the pipeline and a model checker."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import ClassVar
+
+from mrrc_verify.formula import Mission
+from mrrc_verify.run import Cells, Run, SyncPlan
+from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
+
+
+class Verdict(str, Enum):
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    UNKNOWN = "unknown"
+
+    def __str__(self) -> str:
+        return self.value
+
+    def __bool__(self) -> bool:
+        # `if verdict:` must never pass a violated plan.
+        return self is Verdict.HOLDS
+
+
+@dataclass(frozen=True)
+class Query:
+    """Does every execution of `run` under `sync` satisfy the mission?"""
+
+    mission: Mission
+    run: Run
+    sync: SyncPlan = ()
+    acceptance: Acceptance = "fair"
+
+    @cached_property
+    def automaton(self) -> TeamAutomaton:
+        return TeamAutomaton(self.run, self.sync, self.mission.robots, self.acceptance)
+
+
+@dataclass(frozen=True)
+class Execution:
+    """The team's cells step by step from R(1): the prefix, then the cycle for ever."""
+
+    prefix: tuple[Cells, ...]
+    cycle: tuple[Cells, ...]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A back end's word on a query. A violation comes with a whole execution that shows it.
+
+    The execution may repeat tuples. It is replayed before anyone believes it.
+    """
+
+    verdict: Verdict
+    counterexample: Execution | None = None
+    reason: str = ""
+    """Why the verdict is unknown, and what to do about it."""
+
+
+class Backend(ABC):
+    """One model checker. Register a subclass under the entry point `mrrc_verify.backends`."""
+
+    name: ClassVar[str]
+
+    reduced: ClassVar[bool] = False
+    """Whether queries are reduced by default. Without that, the check trusts less of our code."""
+
+    keeps_time: ClassVar[bool] = False
+    """Whether `check` stops by itself at the timeout. If not, it runs in a child process."""
+
+    @abstractmethod
+    def version(self) -> str:
+        """The checker's version. Raises `BackendError`, with the remedy, if it cannot run."""
+
+    @abstractmethod
+    def check(self, query: Query, timeout: float | None) -> Answer:
+        """Decide the query within so many seconds. May raise `BackendError` or `LimitError`."""
