@@ -1,8 +1,9 @@
 """The problem: a mission, a world, a team, and what the stages have added so far."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from mrrc_verify.errors import ProblemError
@@ -22,6 +23,13 @@ class Robot:
     barred: tuple[str, ...] = ()
     """Regions that this robot cannot enter."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "barred", tuple(self.barred))
+        if isinstance(self.start, int):
+            object.__setattr__(self, "start", str(self.start))
+        elif not isinstance(self.start, str | None):
+            object.__setattr__(self, "start", tuple(map(float, self.start)))
+
 
 @dataclass(frozen=True)
 class Unicycle:
@@ -34,7 +42,10 @@ class Unicycle:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """The content of a problem file. Building one checks it, and raises `ProblemError`."""
+    """The content of a problem file. Building one checks it, and raises `ProblemError`.
+
+    `graph` may also be a networkx graph.
+    """
 
     formula: str
     map: Map | None = None
@@ -46,9 +57,55 @@ class Problem:
     run: Run | None = None
     sync: SyncPlan | None = None
 
+    def __post_init__(self) -> None:
+        from mrrc_verify.validation import validate
+
+        regions = {}
+        for name, cells in self.regions.items():
+            if isinstance(cells, str):
+                raise ProblemError("expected a list of cells", ("regions", name))
+            names = map(str, cells)
+            regions[str(name)] = tuple(sorted(names) if isinstance(cells, Set) else names)
+        object.__setattr__(self, "regions", regions)
+        object.__setattr__(self, "robots", tuple(self.robots))
+        if self.sync is not None:
+            object.__setattr__(self, "sync", tuple(self.sync))
+        if not isinstance(self.graph, Graph | None):
+            object.__setattr__(self, "graph", Graph.from_networkx(self.graph))
+        validate(self)
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> "Problem":
+        """The problem that a file with this content describes."""
+        from mrrc_verify.files.problem_file import from_dict
+
+        return from_dict(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        from mrrc_verify.files.problem_file import to_dict
+
+        return to_dict(self)
+
+    def save(self, path: str | Path) -> None:
+        """Write the problem file, whole or not at all: JSON if the name says so, or else YAML."""
+        from mrrc_verify.files.output import write_document
+
+        write_document(Path(path), self.to_dict())
+
     def replace(self, **changes: Any) -> "Problem":
         """A copy with these fields changed."""
         return replace(self, **changes)
+
+    def with_cells(self) -> "Problem":
+        """The same problem, with the partition written into `map.cells` if there is a map."""
+        if self.map is None or self.map.cells is not None:
+            return self
+        return self.replace(map=replace(self.map, cells=self.map.partition.cells))
+
+    def require_run(self) -> Run:
+        if self.run is None:
+            raise ProblemError("there is no `run` yet; `mrrc-verify plan` finds one")
+        return self.run
 
     @cached_property
     def team(self) -> tuple[str, ...]:
@@ -60,16 +117,37 @@ class Problem:
     @cached_property
     def mission(self) -> Mission:
         """The parsed formula, with the cells of every region."""
-        regions = {name: frozenset(cells) for name, cells in self.regions.items()}
+        named = self.map.partition.regions if self.map else self.regions
+        regions = {name: frozenset(cells) for name, cells in named.items()}
         return Mission(parse(self.formula, regions, self.team), regions, self.team)
 
     @cached_property
     def abstractions(self) -> tuple[Abstraction, ...]:
         """The transition system T_i of each robot."""
-        if self.graph is None:
-            raise ProblemError("this needs a world: add `map` or `graph`")
-        return tuple(Abstraction(r.name, str(r.start), self.graph.successors) for r in self.robots)
+        shared = self.map.partition.graph if self.map else self.graph
+        kinds: dict[tuple[int, frozenset[str]], Mapping[str, Mapping[str, float]]] = {}
+        abstractions = []
+        for number, robot in enumerate(self.robots or map(Robot, self.team)):
+            if (graph := robot.graph or shared) is None:
+                raise ProblemError("this needs a world: add `map` or `graph`")
+            kind = id(graph), frozenset(robot.barred)
+            if kind not in kinds:
+                barred = {cell for name in robot.barred for cell in self.mission.regions[name]}
+                kinds[kind] = graph.successors_without(barred)
+            abstractions.append(Abstraction(robot.name, self._start(number, robot), kinds[kind]))
+        return tuple(abstractions)
 
-    def with_cells(self) -> "Problem":
-        """The same problem, with the partition written into `map.cells` if there is a map."""
-        return self
+    def _start(self, number: int, robot: Robot) -> str:
+        if self.run is not None:
+            return self.run.at(1)[number]
+        if not isinstance(robot.start, tuple) or self.map is None:
+            return str(robot.start)
+        # A start on a region's edge counts as outside it.
+        regions = self.mission.regions
+        return min(
+            self.map.partition.cells_at((robot.start[0], robot.start[1])),
+            key=lambda cell: (
+                any(cell in regions[name] for name in robot.barred),
+                sum(cell in region for region in regions.values()),
+            ),
+        )

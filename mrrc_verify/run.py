@@ -1,6 +1,6 @@
 """Runs and sync plans. Moments count from 1, as in the problem file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -10,6 +10,7 @@ Cells: TypeAlias = tuple[str, ...]
 """One cell a robot."""
 
 SyncType: TypeAlias = Literal["weak", "strong"]
+SYNC_TYPES: tuple[SyncType, ...] = ("weak", "strong")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,15 @@ class Run:
     @cached_property
     def tuples(self) -> tuple[Cells, ...]:
         return self.prefix + self.suffix
+
+    @cached_property
+    def visitors(self) -> Mapping[str, Sequence[int]]:
+        """For each cell of the run, the robots that are ever in it, by index."""
+        visitors: dict[str, list[int]] = {}
+        for robot, track in enumerate(zip(*self.tuples, strict=True)):
+            for cell in dict.fromkeys(track):
+                visitors.setdefault(cell, []).append(robot)
+        return visitors
 
     @property
     def moments(self) -> range:

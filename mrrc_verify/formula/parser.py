@@ -29,7 +29,7 @@ _TOKEN = re.compile(
     + ")",
     re.DOTALL,
 )
-PRECEDENCE = {"->": 1, "<->": 1, "xor": 2, "|": 3, "&": 4, "U": 5, "R": 5, "W": 5, "M": 5}
+PRECEDENCE = {"->": 1, "<->": 1, "|": 2, "xor": 3, "&": 4, "U": 5, "R": 5, "W": 5, "M": 5}
 CONSTANTS = {"true": True, "1": True, "⊤": True, "false": False, "0": False, "⊥": False}
 _NO_NEXT = (
     '"next" (X) is not allowed: robots that move at their own pace share no next step; '

@@ -65,6 +65,10 @@ class Op(_Node):
     def _hash(self) -> int:
         return hash((self.operator, self.operands))
 
+    @cached_property
+    def _temporal(self) -> bool:
+        return self.operator in TEMPORAL or any(map(is_temporal, self.operands))
+
     def __hash__(self) -> int:
         return self._hash
 
@@ -127,7 +131,7 @@ def propositions(formula: Formula) -> list[Proposition]:
 
 
 def is_temporal(formula: Formula) -> bool:
-    return any(isinstance(f, Op) and f.operator in TEMPORAL for f in subformulas(formula))
+    return isinstance(formula, Op) and formula._temporal
 
 
 def substitute(formula: Formula, replace: Callable[[Formula], Formula | None]) -> Formula:

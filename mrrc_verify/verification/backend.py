@@ -32,6 +32,8 @@ class Query:
     run: Run
     sync: SyncPlan = ()
     acceptance: Acceptance = "fair"
+    without: frozenset[str] = frozenset()
+    """The reductions that the user switched off, for a back end that has some of its own."""
 
     @cached_property
     def automaton(self) -> TeamAutomaton:

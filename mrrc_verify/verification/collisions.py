@@ -23,9 +23,8 @@ def forbid_collisions(mission: Mission, run: Run) -> Mission:
         return Atom(name, mission.robots[robot])
 
     rules: list[Formula] = []
-    visited = [{cells[i] for cells in run.tuples} for i in range(len(mission.robots))]
-    for i, j in combinations(range(len(visited)), 2):
-        for cell in sorted(visited[i] & visited[j]):
+    for cell, visitors in run.visitors.items():
+        for i, j in combinations(visitors, 2):
             rules.append(op("G", op("!", op("&", at(i, cell), at(j, cell)))))
     for moment in run.moments:
         for i, j in swaps(run, moment):

@@ -1,9 +1,11 @@
 """A world given as cells and the steps between them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+
+MAX_CELLS = 1_000_000
 
 
 class Edge(NamedTuple):
@@ -45,3 +47,13 @@ class Graph:
                 if not self.directed:
                     back[source] = out[target]
         return steps
+
+    def successors_without(self, cells: Collection[str]) -> Mapping[str, Mapping[str, float]]:
+        """`successors` for a robot that is barred from these cells."""
+        if not cells:
+            return self.successors
+        return {
+            cell: {other: weight for other, weight in steps.items() if other not in cells}
+            for cell, steps in self.successors.items()
+            if cell not in cells
+        }

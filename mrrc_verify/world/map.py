@@ -1,8 +1,12 @@
 """A world given as polygons."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from mrrc_verify.world.partition import Partition
 
 Point: TypeAlias = tuple[float, float]
 Polygon: TypeAlias = tuple[Point, ...]
@@ -16,3 +20,21 @@ class Map:
     regions: Mapping[str, Polygon] = field(default_factory=dict)
     obstacles: tuple[Polygon, ...] = ()
     cells: Mapping[str, Polygon] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "boundary", _polygon(self.boundary))
+        object.__setattr__(self, "obstacles", tuple(map(_polygon, self.obstacles)))
+        for key in ("regions", "cells"):
+            if (named := getattr(self, key)) is not None:
+                object.__setattr__(self, key, {str(n): _polygon(p) for n, p in named.items()})
+
+    @cached_property
+    def partition(self) -> "Partition":
+        """The cells, triangulated if none are given, with their regions and neighbours."""
+        from mrrc_verify.world.partition import Partition
+
+        return Partition(self)
+
+
+def _polygon(points: Iterable[Sequence[float]]) -> Polygon:
+    return tuple((float(x), float(y)) for x, y in points)

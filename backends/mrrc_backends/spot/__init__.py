@@ -1,0 +1,54 @@
+"""Spot: its translation, product and emptiness check, and its BDD package for large teams."""
+
+import math
+
+from mrrc_verify import Answer, Backend, BackendError, Query, Verdict
+from mrrc_verify.formula.syntax import TEMPORAL, Op, subformulas
+
+_MOST_TRANSITIONS = 2_000
+_MOST_TEMPORAL_OPERATORS = 12
+
+
+class SpotBackend(Backend):
+    name = "spot"
+    reduced = True
+
+    def __init__(self, symbolic: bool | None = None) -> None:
+        """`symbolic` forces BDDs or the explicit product; by default the query's size decides."""
+        self._symbolic = symbolic
+
+    def version(self) -> str:
+        try:
+            import spot
+
+            return str(spot.version())
+        except (ImportError, AttributeError) as error:
+            raise BackendError(
+                "Spot is not installed; on x86-64 Linux run `pip install spottl`, "
+                "elsewhere get it from conda-forge or Homebrew, or use --backend reference"
+            ) from error
+
+    def check(self, query: Query, timeout: float | None) -> Answer:
+        from mrrc_backends.spot import explicit, symbolic
+
+        large = _is_large(query) if self._symbolic is None else self._symbolic
+        found = (symbolic if large and "symbolic" not in query.without else explicit).refute(query)
+        return Answer(Verdict.VIOLATED, found) if found else Answer(Verdict.HOLDS)
+
+
+def _is_large(query: Query) -> bool:
+    nodes = subformulas(query.mission.formula)
+    if sum(isinstance(f, Op) and f.operator in TEMPORAL for f in nodes) > _MOST_TEMPORAL_OPERATORS:
+        return True
+    # A grid with m moves a side has about the product of the 2m + 1 in transitions.
+    run, transitions = query.run, 0
+    moves = [0] * len(query.mission.robots)
+    barriers = {moment.at for moment in query.sync if moment.robots is None}
+    laps = [at for at in barriers if at >= run.suffix_start]
+    for at in range(1, max(len(run.tuples), min(laps, default=0) + len(run.suffix) - 1) + 1):
+        if at in barriers:
+            transitions += math.prod(2 * m + 1 for m in moves)
+            moves = [0] * len(moves)
+        for robot in run.movers(at):
+            moves[robot] += 1
+    return transitions + math.prod(2 * m + 1 for m in moves) > _MOST_TRANSITIONS

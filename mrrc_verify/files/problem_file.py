@@ -1,0 +1,140 @@
+"""The problem file: one definition, from which come both the reader and the JSON Schema."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from mrrc_verify.errors import ProblemError
+from mrrc_verify.files.document import Document
+from mrrc_verify.files.shapes import (
+    ANYTHING,
+    FLAG,
+    MISSING,
+    NAME,
+    NUMBER,
+    WHOLE,
+    choice,
+    either,
+    list_of,
+    named,
+    record,
+    row,
+)
+from mrrc_verify.problem import Problem, Robot, Unicycle
+from mrrc_verify.run import Moment, Run
+from mrrc_verify.world import Edge, Graph, Map
+
+VERSION = 1
+
+_CELLS = list_of(NAME, "cells")
+_TUPLES = list_of(_CELLS, "tuples")
+_POLYGON = list_of(row([NUMBER, NUMBER], 2, "a point [x, y]"), "points")
+_EDGE = row([NAME, NAME, NUMBER], 2, "an edge [from, to] or [from, to, weight]")
+_GRAPH = record(
+    Graph,
+    {"edges": list_of(_EDGE, "edges")},
+    {"directed": FLAG, "nodes": _CELLS.about("Cells that no edge mentions.")},
+)
+_MAP = record(
+    Map,
+    {"boundary": _POLYGON},
+    {
+        "regions": named(_POLYGON, "polygons").about("They may be non-convex and may overlap."),
+        "obstacles": list_of(_POLYGON, "polygons"),
+        "cells": named(_POLYGON, "polygons").about("Written by `plan`; used as given."),
+    },
+)
+_ROBOT = record(
+    Robot,
+    {"name": NAME},
+    {
+        "start": either(NAME, row([NUMBER] * 3, 2, "[x, y] or [x, y, heading]")).about(
+            "A cell, or on a map the reference point and the heading in radians."
+        ),
+        "graph": _GRAPH.about("Replaces the team's graph for this robot."),
+        "barred": list_of(NAME, "regions").about("Regions that this robot cannot enter."),
+    },
+)
+_RUN = record(lambda suffix, prefix=(): Run(prefix, suffix), {"suffix": _TUPLES}, {"prefix": _TUPLES})
+_MOMENT = record(
+    Moment,
+    {"at": WHOLE.about("The moment, counted from 1."), "type": choice("weak", "strong")},
+    {"robots": list_of(NAME, "robots").about("The participants; by default the whole team.")},
+)
+_UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
+_PROBLEM = record(
+    dict,
+    {"formula": NAME.about('The mission, in LTL without "next".')},
+    {
+        "version": WHOLE.about(f"The version of the format: {VERSION}."),
+        "$schema": NAME.about("For editors; ignored."),
+        "map": _MAP.about("A world of polygons."),
+        "graph": _GRAPH.about("A world of cells and edges."),
+        "regions": named(_CELLS, "cells").about("Regions as sets of cells, without a map."),
+        "robots": list_of(_ROBOT, "robots"),
+        "unicycle": _UNICYCLE.about("Limits on v and ω; `nose` is from axle to reference point."),
+        "avoid_collisions": FLAG.about("No two robots in one cell, and no swap across a facet."),
+        "run": _RUN.about("Tuples of cells, one cell a robot. Written by `plan`."),
+        "sync": list_of(_MOMENT, "moments").about("Written by `sync`."),
+        "result": ANYTHING.about("Written by the stages; ignored on input."),
+    },
+)
+
+
+def json_schema() -> dict[str, Any]:
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": "mrrc-verify problem", **_PROBLEM.schema}
+
+
+def load(path: str | Path) -> Problem:
+    """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause."""
+    document = Document(Path(path))
+    with document.located():
+        return from_dict(document.data)
+
+
+def from_dict(data: Any) -> Problem:
+    if isinstance(data, Mapping):
+        # The version comes first: a later one may have keys that are unknown here.
+        if data.get("version") is not None and WHOLE.read(data["version"], ("version",)) != VERSION:
+            cause = f"this file has version {data['version']}, and this release reads {VERSION}"
+            raise ProblemError(f"{cause}; upgrade mrrc-verify", ["version"])
+        _refuse_missing(data)
+    entries = _PROBLEM.read(data, ())
+    for key in ("version", "$schema", "result"):
+        entries.pop(key, None)
+    return Problem(**entries)
+
+
+def _refuse_missing(data: Mapping[str, Any]) -> None:
+    marked = [key for key in ("formula", "robots") if data.get(key) == MISSING]
+    holders = (data, data.get("map"))
+    regions = [h.get("regions") for h in holders if isinstance(h, Mapping)]
+    if marked and not any(isinstance(named, Mapping) and MISSING in named for named in regions):
+        keys = " and ".join(f"`{key}`" for key in marked)
+        raise ProblemError(f"still marked {MISSING}; fill in {keys}", marked[:1])
+
+
+def to_dict(problem: Problem) -> dict[str, Any]:
+    return {"version": VERSION, **plain(problem)}
+
+
+def plain(value: Any) -> Any:
+    """The value as lists, dicts and scalars, without the entries that say nothing."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Edge) and value.weight == 1:
+        return [value.source, value.target]
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        entries = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {
+            key: plain(item)
+            for key, item in entries.items()
+            if item or (item is not None and key in ("prefix", "edges", "sync"))
+        }
+    return int(value) if float(value).is_integer() and abs(value) < 1e15 else float(value)

@@ -1,0 +1,1 @@
+"""The fewest moments at which the robots must synchronize."""

@@ -1,0 +1,79 @@
+"""A proven minimum of whole-team moments, from counterexamples.
+
+More moments only remove executions, and an execution obeys a set of whole-team moments exactly
+when it obeys each. So a counterexample gives a clause: every plan that holds has one of the
+moments that it breaches. A cheapest hitting set of such clauses that holds is a minimum.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+
+from mrrc_verify.deadline import progress
+from mrrc_verify.errors import InternalError
+from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan
+from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
+from mrrc_verify.verification.backend import Execution
+from mrrc_verify.verification.checker import Checker, Part
+from mrrc_verify.verification.obedience import breaches
+
+
+class MinimumSearch:
+    def __init__(self, checker: Checker, cost: Callable[[Moment], int]) -> None:
+        self._checker = checker
+        self._cost = cost
+        self._clauses: list[tuple[Moment, ...]] = []
+        self._breached = cache(lambda run, execution: frozenset(breaches(run, execution)))
+        self.candidate: SyncPlan = ()
+        """No plan that holds is cheaper than this one."""
+
+    def run(self) -> SyncPlan:
+        """A cheapest plan that holds. Lockstep must hold."""
+        checker = self._checker
+        while True:
+            learnt: dict[tuple[Moment, ...], None] = {}
+            for part in checker.parts:
+                checker.deadline.check()
+                plan = part.restrict(self.candidate)
+                if execution := checker.refute(part, plan):
+                    learnt[self._clause(part, plan, execution)] = None
+            if not learnt:
+                return self.candidate
+            self._clauses += learnt
+            self.candidate = _plan(cheapest_hitting_set(self._clauses, self._cost, checker.deadline))
+            progress.info("sync: %d clauses, %d moments", len(self._clauses), len(self.candidate))
+
+    def _clause(self, part: Part, plan: SyncPlan, execution: Execution) -> tuple[Moment, ...]:
+        needed = self._breached(part.run, execution)
+        if "growth" not in self._checker.query.without:
+            needed = self._grow(part, needed)
+        if not needed or needed.intersection(plan):
+            raise InternalError("a counterexample gave no clause that excludes its plan")
+        moments = _every_moment(self._checker.query.run)
+        return tuple(moment for moment in moments if needed.intersection(part.restrict([moment])))
+
+    def _grow(self, part: Part, needed: frozenset[Moment]) -> frozenset[Moment]:
+        """Shorten a clause: add its moments to the failing plan, by halves, while that fails."""
+        moments = _every_moment(part.run)
+        batches = [[moment for moment in moments if moment in needed]]
+        while batches:
+            batch = [moment for moment in batches.pop() if moment in needed]
+            if not batch:
+                continue
+            if len(batch) < len(needed):  # with all of them it is lockstep, which holds
+                plan = _plan([*(moment for moment in moments if moment not in needed), *batch])
+                if execution := self._checker.refute(part, plan):
+                    needed &= self._breached(part.run, execution)
+                    continue
+            if len(batch) > 1:
+                batches += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+        return needed
+
+
+def _every_moment(run: Run) -> list[Moment]:
+    return [Moment(at, type) for at in run.moments for type in SYNC_TYPES]
+
+
+def _plan(moments: Iterable[Moment]) -> SyncPlan:
+    """One moment a place, in order; a strong one includes the weak."""
+    ordered = sorted(moments, key=lambda moment: (moment.at, moment.handshakes))
+    return tuple({moment.at: moment for moment in ordered}.values())

@@ -1,0 +1,156 @@
+"""Finds a sync plan for a problem's run."""
+
+import logging
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.errors import InfeasibleError, LimitError, ProblemError
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.problem import Problem
+from mrrc_verify.results import Stage, plural
+from mrrc_verify.run import Moment, Run, SyncPlan, Traffic, lockstep
+from mrrc_verify.synchronization.minimum import MinimumSearch
+from mrrc_verify.synchronization.paper import algorithm_1
+from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
+from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.backend import Backend, Query
+from mrrc_verify.verification.checker import Checker, query_of
+
+
+@dataclass(frozen=True)
+class Synchronization(Stage):
+    """A sync plan that the back end has shown to hold. `problem` has it filled in."""
+
+    sync: SyncPlan
+    optimal: bool
+    """Whether it is proven that no plan of whole-team moments for this run is cheaper."""
+    lower_bound: Traffic
+    """The handshakes of a plan that no plan that holds can undercut."""
+    method: str
+    backend: str
+    checks: int
+
+    @property
+    def handshakes(self) -> Traffic:
+        return self.problem.require_run().handshakes(self.sync)
+
+    @property
+    def messages(self) -> Traffic:
+        return self.problem.require_run().messages(self.sync)
+
+    @property
+    def messages_saved(self) -> Traffic:
+        """By sub-teams, against the same moments for the whole team."""
+        whole = self.problem.require_run().messages(Moment(m.at, m.type) for m in self.sync)
+        return Traffic(whole.per_lap - self.messages.per_lap, whole.once - self.messages.once)
+
+    def _result(self) -> dict[str, Any]:
+        result: dict[str, Any] = {"handshakes": self.handshakes._asdict(), "optimal": self.optimal}
+        if not self.optimal:
+            result["lower_bound"] = self.lower_bound.per_lap
+        result["messages"] = self.messages._asdict()
+        if any(self.messages_saved):
+            result["messages_saved"] = self.messages_saved._asdict()
+        return result | {"checks": self.checks, "backend": self.backend}
+
+    def __str__(self) -> str:
+        (per_lap, once), saved = self.handshakes, self.messages_saved
+        proof = "a proven minimum" + (" among whole-team plans" if any(saved) else "")
+        if not self.optimal:
+            proof = f"not proven minimal, at least {self.lower_bound.per_lap} a lap"
+        lines = [
+            f"Sync plan: {'; '.join(map(str, self.sync)) or 'no synchronization is needed'}",
+            f"  {plural(per_lap, 'handshake')} a lap and {once} once ({proof})",
+            f"  {plural(self.messages.per_lap, 'message')} a lap and {self.messages.once} once",
+            f"  holds under every timing, by {self.backend} in {plural(self.checks, 'check')}",
+        ]
+        if any(saved):
+            lines[2] += f" (sub-teams save {saved.per_lap} a lap and {saved.once} once)"
+        return "\n".join(lines)
+
+
+def synchronize(
+    problem: Problem,
+    *,
+    method: Literal["minimum", "paper"] = "minimum",
+    subteams: bool = False,
+    weak_weight: float = 1,
+    strong_weight: float = 2,
+    backend: str | Backend | None = None,
+    acceptance: Acceptance = "fair",
+    timeout: float | None = None,
+    reduce: bool = False,
+    without: Collection[str] = (),
+) -> Synchronization:
+    """A sync plan for the problem's run, which replaces any that it has.
+
+    `minimum` proves the plan cheapest under the weights, first per lap and then once; `paper` is
+    Algorithm 1. `subteams` then removes participants until none can be spared. At the timeout
+    the best plan verified so far is returned. The other arguments are those of `verify`.
+    Raises `InfeasibleError` if the run breaks the formula even in lockstep.
+    """
+    if method not in ("minimum", "paper"):
+        raise ProblemError(f"the method is 'minimum' or 'paper', not {method!r}")
+    if subteams and acceptance == "paper":
+        raise ProblemError("the paper's acceptance is defined for whole-team moments only")
+    deadline, run = Deadline(timeout), problem.require_run()
+    cost = _cost(run, weak_weight, strong_weight)
+    _require_lockstep(query_of(problem))
+    checker = Checker(problem, backend, acceptance, deadline, reduce, without)
+    search = MinimumSearch(checker, cost)
+    try:
+        checker.deadline = deadline.share(0.7)
+        plan = search.run() if method == "minimum" else algorithm_1(run, checker.holds)
+        optimal = method == "minimum" or not plan
+    except LimitError:
+        checker.deadline = deadline
+        if timeout is None or not checker.holds(lockstep(run)):
+            raise
+        plan, optimal = _last(lockstep(run), fewer_moments(lockstep(run), checker.holds), deadline), False
+    checker.deadline = deadline
+    if subteams:
+        plan = _last(plan, fewer_participants(plan, problem.team, checker.holds), deadline)
+    bound = run.handshakes(search.candidate if (weak_weight, strong_weight) == (1, 2) else ())
+    return Synchronization(
+        problem.with_cells().replace(sync=plan),
+        plan,
+        optimal,
+        bound,
+        method,
+        checker.backend.name,
+        checker.checks,
+    )
+
+
+def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> SyncPlan:
+    plans = [plan]
+    try:
+        plans.extend(better)
+    except LimitError:
+        if deadline.remaining is None:
+            raise
+        logging.getLogger("mrrc_verify").warning("stopped at the limit; the plan holds, but may have more to spare")
+    return plans[-1]
+
+
+def _cost(run: Run, weak: float, strong: float) -> Callable[[Moment], int]:
+    """Whole-number costs, in which anything per lap outweighs all that is done once."""
+    if not all(0.001 <= weight <= 1000 and round(weight, 3) == weight for weight in (weak, strong)):
+        raise ProblemError("a weight lies between 0.001 and 1000, with at most three decimals")
+    ratio = Fraction(round(1000 * weak), round(1000 * strong))
+    weights = {"weak": ratio.numerator, "strong": ratio.denominator}
+    lap = 1 + len(run.prefix) * max(weights.values())
+    return lambda moment: weights[moment.type] * (lap if moment.at >= run.suffix_start else 1)
+
+
+def _require_lockstep(query: Query) -> None:
+    truth = evaluator(query.mission, query.run.prefix, query.run.suffix)
+    for part in conjuncts(query.mission.formula):
+        if not truth.holds(part):
+            raise InfeasibleError(
+                f"the run breaks the formula even in lockstep, so no sync plan can help: {part}"
+            )

@@ -1,0 +1,171 @@
+"""Puts a problem's questions to a back end, and believes no answer that it can test."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from mrrc_verify.deadline import Deadline, progress
+from mrrc_verify.errors import BackendError, InternalError, LimitError, MrrcError, NoAnswerError
+from mrrc_verify.formula import Mission
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.problem import Problem
+from mrrc_verify.reductions import switched_off
+from mrrc_verify.run import Moment, Run, SyncPlan
+from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, Verdict
+from mrrc_verify.verification.collisions import forbid_collisions
+from mrrc_verify.verification.lifting import lift
+from mrrc_verify.verification.projection import Projection
+from mrrc_verify.verification.registry import get_backend
+from mrrc_verify.verification.replay import replay
+
+
+def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
+    """The problem's own question, with collision freedom in the formula if it is asked for."""
+    run, mission = problem.require_run(), problem.mission
+    if problem.avoid_collisions:
+        mission = forbid_collisions(mission, run)
+    return Query(mission, run, problem.sync or (), acceptance)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One conjunct of the mission, on the run as it sees it. A plan holds if it holds on each."""
+
+    mission: Mission
+    run: Run
+    projection: Projection | None = None
+
+    def restrict(self, sync: Iterable[Moment]) -> SyncPlan:
+        """A plan for the problem's run, as a plan for this part's."""
+        if self.projection is None:
+            return tuple(sorted(sync, key=lambda moment: moment.at))
+        return self.projection.restrict(sync)
+
+
+class Checker:
+    """Checks sync plans for one problem's run. Where it cannot tell, it raises `NoAnswerError`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        backend: str | Backend | None = None,
+        acceptance: Acceptance = "fair",
+        deadline: Deadline | None = None,
+        reduce: bool = False,
+        without: Collection[str] = (),
+    ) -> None:
+        off = switched_off(without)
+        self.backend = get_backend(backend)
+        if not (reduce or self.backend.reduced):
+            off |= {"conjuncts", "projection"}
+        if acceptance == "paper":  # there an unseen robot can move while all others stall
+            off |= {"projection"}
+        self.query = replace(query_of(problem, acceptance), without=off)
+        self.deadline = deadline or Deadline(None)
+        self.checks = 0
+        """The number of queries that the back end has answered."""
+        self._known: dict[object, Execution | None] = {}
+
+    @cached_property
+    def missions(self) -> list[Mission]:
+        whole = self.query.mission
+        if "conjuncts" in self.query.without:
+            return [whole]
+        return [replace(whole, formula=formula) for formula in conjuncts(whole.formula)]
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The parts for plans of whole-team moments."""
+        return [self._part(mission, ()) for mission in self.missions]
+
+    def _part(self, mission: Mission, sync: SyncPlan) -> Part:
+        if "projection" in self.query.without:
+            return Part(mission, self.query.run)
+        projection = Projection(mission, self.query.run, sync)
+        return Part(projection.mission, projection.run, projection)
+
+    def holds(self, sync: SyncPlan) -> bool:
+        return self._failure(sync) is None
+
+    def counterexample(self, sync: SyncPlan) -> Execution | None:
+        """A replayed execution in the user's cells that breaks the mission; None if it holds."""
+        if (failure := self._failure(sync)) is None:
+            return None
+        part, execution = failure
+        if part.projection is None:
+            return execution
+        whole = replace(self.query, sync=sync)
+        lifted = _confirm(whole, lift(execution, part.projection, whole.automaton))
+        if lifted is None:
+            raise InternalError("a lifted counterexample does not replay")
+        return lifted
+
+    def _failure(self, sync: SyncPlan) -> tuple[Part, Execution] | None:
+        parts: Iterable[Part] = (self._part(mission, sync) for mission in self.missions)
+        if all(moment.robots is None for moment in sync):
+            parts = self.parts
+        for part in parts:
+            if execution := self.refute(part, part.restrict(sync)):
+                return part, execution
+        return None
+
+    def refute(self, part: Part, sync: SyncPlan) -> Execution | None:
+        """An execution of the part's run, under a plan for that run, that breaks its conjunct."""
+        query = replace(self.query, mission=part.mission, run=part.run, sync=sync)
+        if query.acceptance == "paper":
+            _ = query.automaton  # refuses sub-teams
+            if any(moment.at >= part.run.suffix_start for moment in sync):
+                # Every path then meets Algorithm 2's sets, and every path is fair.
+                query = replace(query, acceptance="fair")
+        key = part.mission.formula, part.run, sync
+        if key not in self._known or "cache" in query.without:
+            self._known[key] = self._decide(query)
+        return self._known[key]
+
+    def _decide(self, query: Query) -> Execution | None:
+        name = self.backend.name
+        progress.info("check %d with %s", self.checks + 1, name)
+        answer = self._ask(query)
+        self.checks += 1
+        distrust = "; try another back end, and report this to its authors"
+        if not isinstance(answer, Answer) or not isinstance(answer.verdict, Verdict):
+            raise BackendError(f"{name} returned something other than an Answer{distrust}")
+        if answer.verdict is Verdict.UNKNOWN:
+            raise NoAnswerError(answer.reason or f"{name} gave no verdict; try another back end")
+        if answer.verdict is Verdict.HOLDS:
+            if not query.mission.satisfied_by(query.run.prefix, query.run.suffix):
+                raise BackendError(f"{name} says 'holds', but even lockstep fails{distrust}")
+            return None
+        if answer.counterexample and (execution := _confirm(query, answer.counterexample)):
+            return execution
+        raise BackendError(f"{name} says 'violated', but its trace does not replay{distrust}")
+
+    def _ask(self, query: Query) -> Answer:
+        self.deadline.check()
+        timeout = self.deadline.remaining
+        try:
+            if timeout is None or self.backend.keeps_time:
+                return self.backend.check(query, timeout)
+            from mrrc_verify.isolation import isolated
+
+            return isolated(lambda: self.backend.check(query, timeout), self.deadline)
+        except MrrcError:
+            raise
+        except MemoryError as error:
+            raise LimitError("the memory ran out; allow more, or try another back end") from error
+        except (Exception, SystemExit) as error:
+            failure = f"{self.backend.name} failed ({type(error).__name__}: {error})"
+            raise BackendError(f"{failure}; try another back end") from error
+
+
+def _confirm(query: Query, claimed: Execution) -> Execution | None:
+    """The execution in tidy form, if it is one and breaks the mission."""
+    try:
+        tidy = Execution(tuple(map(tuple, claimed.prefix)), tuple(map(tuple, claimed.cycle)))
+    except (AttributeError, TypeError):
+        return None
+    execution = replay(query.automaton, tidy)
+    if execution and not query.mission.satisfied_by(execution.prefix, execution.cycle):
+        return execution
+    return None

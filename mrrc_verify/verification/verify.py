@@ -1,0 +1,108 @@
+"""Checks a problem's sync plan."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.errors import BackendError, NoAnswerError
+from mrrc_verify.problem import Problem
+from mrrc_verify.results import Displayed
+from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.backend import Backend, Verdict
+from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.registry import backend_names, get_backend
+from mrrc_verify.verification.story import Counterexample, explain
+
+
+@dataclass(frozen=True)
+class Verification(Displayed):
+    """A verdict. It counts as true only when the plan holds."""
+
+    verdict: Verdict
+    backend: str
+    counterexample: Counterexample | None = None
+    reason: str = ""
+    """Why the verdict is unknown, and what to do next."""
+    opinions: tuple["Verification", ...] = ()
+    """For the back end `all`, the result of each one."""
+
+    def __bool__(self) -> bool:
+        return self.verdict is Verdict.HOLDS
+
+    def __str__(self) -> str:
+        meaning = self.reason or "no timing can break the mission."
+        if self.counterexample:
+            meaning = f"this timing breaks the mission.\n{self.counterexample.story}"
+        each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
+        return "\n".join([f"{self.verdict} ({self.backend}): {meaning}", *each])
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"verdict": self.verdict.value, "backend": self.backend}
+        data["counterexample"] = (found := self.counterexample) and {
+            "prefix": list(map(list, found.prefix)),
+            "cycle": list(map(list, found.cycle)),
+        }
+        if self.opinions:
+            data["opinions"] = {each.backend: each.verdict.value for each in self.opinions}
+        return data
+
+
+def verify(
+    problem: Problem,
+    *,
+    backend: str | Backend | None = None,
+    acceptance: Acceptance = "fair",
+    timeout: float | None = None,
+    reduce: bool = False,
+    without: Collection[str] = (),
+) -> Verification:
+    """Whether every execution of the problem's run, under its sync plan, satisfies the mission.
+
+    A checker that is missing, fails or runs out of time gives the verdict `unknown`.
+    `backend="all"` asks each available one. `reduce` applies the reductions to a back end that
+    by default gets the query whole; `without` switches reductions off by name.
+    """
+    problem.require_run()
+    deadline = Deadline(timeout)
+
+    def ask(chosen: str | Backend | None, until: Deadline) -> Verification:
+        name = str(getattr(chosen, "name", chosen))
+        try:
+            checker = Checker(problem, chosen, acceptance, until, reduce, without)
+            name = checker.backend.name
+            execution = checker.counterexample(checker.query.sync)
+        except NoAnswerError as error:
+            return Verification(Verdict.UNKNOWN, name, reason=str(error))
+        if execution is None:
+            return Verification(Verdict.HOLDS, name)
+        return Verification(Verdict.VIOLATED, name, explain(checker.query, execution))
+
+    if backend != "all":
+        return ask(backend, deadline)
+    names = [name for name in backend_names() if _available(name)]
+    return _together([ask(n, deadline.share(1 / (len(names) - i))) for i, n in enumerate(names)])
+
+
+def _available(name: str) -> bool:
+    try:
+        get_backend(name)
+    except BackendError as error:
+        logging.getLogger("mrrc_verify").warning("skipping %s: %s", name, error)
+        return False
+    return True
+
+
+def _together(opinions: list[Verification]) -> Verification:
+    """One verdict if all agree. A replayed counterexample outweighs a checker without answer."""
+    verdicts = {opinion.verdict for opinion in opinions}
+    said = ", ".join(f"{opinion.backend}: {opinion.verdict}" for opinion in opinions)
+    if verdicts >= {Verdict.HOLDS, Verdict.VIOLATED}:
+        reason = f"THE BACK ENDS DISAGREE ({said}). Do not trust this plan; please report this"
+    elif Verdict.VIOLATED in verdicts or verdicts == {Verdict.HOLDS}:
+        decided = next(opinion for opinion in opinions if opinion.verdict is not Verdict.UNKNOWN)
+        return replace(decided, backend="all", opinions=tuple(opinions))
+    else:
+        reason = f"not every back end gave a verdict ({said})"
+    return Verification(Verdict.UNKNOWN, "all", reason=reason, opinions=tuple(opinions))

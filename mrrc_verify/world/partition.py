@@ -1,0 +1,130 @@
+"""A map's cells: which regions they lie in, and which share a facet."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NoReturn
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from mrrc_verify.errors import ProblemError
+from mrrc_verify.world.geometry import Frame
+from mrrc_verify.world.graph import MAX_CELLS, Graph
+from mrrc_verify.world.map import Map, Point, Polygon
+
+MAX_CORNERS = 200_000
+
+
+class Partition:
+    """Convex cells that respect the map's regions. Given cells are checked, not trusted."""
+
+    def __init__(self, world: Map) -> None:
+        outlines = (world.boundary, *world.obstacles, *world.regions.values())
+        if sum(map(len, outlines)) > MAX_CORNERS or len(world.cells or ()) > MAX_CELLS:
+            raise ProblemError(
+                f"past the limit of {MAX_CORNERS:,} corners or {MAX_CELLS:,} cells", ["map"]
+            )
+        self._frame = frame = Frame(world.boundary)
+        self._boundary = frame.shape(world.boundary, ("map", "boundary"))
+        obstacles = [frame.shape(p, ("map", "obstacles", i)) for i, p in enumerate(world.obstacles)]
+        regions = {n: frame.shape(p, ("map", "regions", n)) for n, p in world.regions.items()}
+        given = world.cells
+        if given is None:
+            from mrrc_verify.world.triangulation import triangulate
+
+            triangles = triangulate(frame, self._boundary, obstacles, list(regions.values()))
+            corners = [point for outline in reversed(outlines) for point in outline]
+            exact = dict(zip(map(tuple, frame.to_grid(corners).tolist()), corners, strict=True))
+            given = {
+                f"c{number}": tuple(exact.get(tuple(p)) or frame.from_grid(p) for p in triangle)
+                for number, triangle in enumerate(triangles, 1)
+            }
+        if not given:
+            raise ProblemError("there is no cell; leave `cells` out to have them made", ["map"])
+        self._names = list(given)
+        self._shapes = np.array([frame.shape(p, ("map", "cells", n)) for n, p in given.items()])
+        self._tree = shapely.STRtree(self._shapes)
+        self._slack = 2 * frame.tolerance * shapely.length(self._shapes)
+        self.cells = {name: _anticlockwise(polygon) for name, polygon in given.items()}
+        """Each cell's corners. Facet i runs from corner i to the next."""
+        self.facets = self._facets()
+        """For each cell and each neighbour, the number of the facet between them."""
+        self.graph = Graph(
+            [(cell, other) for cell in given for other in self.facets[cell] if cell < other],
+            nodes=given,
+        )
+        self.regions = {name: self._cells_in(name, shape) for name, shape in regions.items()}
+        if world.cells is not None:
+            self._check(obstacles)
+
+    def cells_at(self, point: Point) -> list[str]:
+        """The cells that hold the point: several on an edge, none outside the free space."""
+        dot = shapely.Point(self._frame.to_grid([point])[0])
+        for reach in (2, self._frame.tolerance):
+            if len(found := self._tree.query(dot, "dwithin", reach)):
+                return [self._names[i] for i in sorted(found)]
+        return []
+
+    def within_boundary(self, point: Point) -> bool:
+        return bool(self._boundary.intersects(shapely.Point(self._frame.to_grid([point])[0])))
+
+    def _facets(self) -> dict[str, dict[str, int]]:
+        distinct = list({point: None for polygon in self.cells.values() for point in polygon})
+        welded = self._frame.weld(self._frame.to_grid(distinct)).tolist()
+        vertex = dict(zip(distinct, map(tuple, welded), strict=True))
+        owner = {
+            (vertex[start], vertex[end]): (name, number)
+            for name, polygon in self.cells.items()
+            for number, (start, end) in enumerate(pairwise((*polygon, polygon[0])))
+            if vertex[start] != vertex[end]
+        }
+        facets: dict[str, dict[str, int]] = {name: {} for name in self.cells}
+        for (start, end), (name, number) in owner.items():
+            if (end, start) in owner and owner[end, start][0] != name:
+                facets[name][owner[end, start][0]] = number
+        return facets
+
+    def _cells_in(self, name: str, region: shapely.Polygon) -> frozenset[str]:
+        near = self._tree.query(region, "intersects")
+        inside = shapely.area(shapely.intersection(self._shapes[near], region))
+        outside = shapely.area(self._shapes[near]) - inside
+        self._refuse(
+            near[np.minimum(inside, outside) > self._slack[near]],
+            f"the cell lies partly in region {name!r}",
+        )
+        return frozenset(self._names[i] for i in near[inside > outside])
+
+    def _check(self, obstacles: Sequence[shapely.Polygon]) -> None:
+        shapes, slack = self._shapes, self._slack
+        dents = shapely.area(shapely.convex_hull(shapes)) - shapely.area(shapes)
+        self._refuse(np.flatnonzero(dents > slack), "the cell is not convex")
+        free = self._boundary.difference(shapely.union_all(obstacles))
+        shapely.prepare(free)
+        doubtful = np.flatnonzero(~shapely.covers(free, shapes))
+        spill = shapely.area(shapely.difference(shapes[doubtful], free))
+        self._refuse(doubtful[spill > slack[doubtful]], "the cell leaves the free space")
+        first, second = self._tree.query(shapes, "intersects")
+        first, second = first[first < second], second[first < second]
+        common = shapely.intersection(shapes[first], shapes[second])
+        for i, j, area, length in zip(
+            first, second, shapely.area(common), shapely.length(common), strict=True
+        ):
+            cell, other = self._names[i], self._names[j]
+            if area > slack[i]:
+                self._fail(cell, f"the cell overlaps {other!r}")
+            if length > 4 * self._frame.tolerance and other not in self.facets[cell]:
+                self._fail(cell, f"the cell shares only a part of a side with {other!r}")
+
+    def _refuse(self, cells: NDArray[np.intp], cause: str) -> None:
+        if len(cells):
+            self._fail(self._names[cells.min()], cause)
+
+    def _fail(self, cell: str, cause: str) -> NoReturn:
+        advice = "if the map has changed, delete `cells`, `run` and `sync`, and plan again"
+        raise ProblemError(f"{cause}; {advice}", ("map", "cells", cell))
+
+
+def _anticlockwise(polygon: Polygon) -> Polygon:
+    ring = tuple(dict.fromkeys(polygon))
+    return ring if shapely.LinearRing(ring).is_ccw else ring[::-1]
