@@ -25,3 +25,4 @@ from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, 
 from mrrc_verify.verification.story import Counterexample
 from mrrc_verify.verification.verify import Verification, verify
 from mrrc_verify.world import Abstraction, Graph, Map
+from mrrc_verify.planning.plan import Planning, plan

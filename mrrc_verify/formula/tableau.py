@@ -1,0 +1,95 @@
+"""An automaton for a formula, built on demand, whose states guess the truth of each until.
+
+On a lasso the true guesses repeat with the word's own prefix and cycle. So a cheapest lasso of a
+product with this automaton is a cheapest run, which a degeneralized automaton does not promise.
+"""
+
+from functools import reduce
+from itertools import product
+from operator import and_
+from typing import NamedTuple
+
+from mrrc_verify.errors import LimitError
+from mrrc_verify.formula.rewriting import normal_form
+from mrrc_verify.formula.syntax import Const, Formula, Op, operands_of, propositions, subformulas
+
+_MOST_GUESSES = 4096
+_MOST_ATOMS = 8
+
+Letter = tuple[bool, ...]
+
+
+class Guess(NamedTuple):
+    """Bit masks over subformulas: the untils still undecided here, and those guessed true."""
+
+    open: int
+    true: int
+
+
+class Tableau:
+    def __init__(self, formula: Formula) -> None:
+        root = normal_form(formula)
+        self.atoms = propositions(root)
+        """A letter gives the truth of these, in order."""
+        self._nodes = subformulas(root)
+        self._bit = {node: 1 << n for n, node in enumerate(self._nodes)}
+        self._required = sum(self._bit[part] for part in operands_of("&", root) or [root])
+        self._strict = sum(bit for node, bit in self._bit.items() if operands_of("U", node))
+        self._known: dict[tuple[Guess | None, Letter], list[Guess]] = {}
+
+    def owed(self, guess: Guess) -> int:
+        """The untils that are promised and put off. An accepting cycle owes none throughout."""
+        return guess.true & self._strict
+
+    def successors(self, guess: Guess | None, letter: Letter) -> list[Guess]:
+        """The guesses at the next position, which has this letter; None comes before the first."""
+        if (guess, letter) not in self._known:
+            carried = guess or Guess(self._required, self._required)
+            self._known[guess, letter] = self._expand(carried, letter)
+        return self._known[guess, letter]
+
+    def _expand(self, carried: Guess, letter: Letter) -> list[Guess]:
+        truth = dict(zip(self.atoms, letter, strict=True))
+        cases = [(0, 0)]  # the true subformulas so far, and the open untils
+        for node, bit in self._bit.items():
+            if isinstance(node, Op):
+                cases = [each for case in cases for each in self._evaluate(node, *case)]
+            elif node.value if isinstance(node, Const) else truth[node]:
+                cases = [(true | bit, open) for true, open in cases]
+            if carried.open & bit:
+                cases = [case for case in cases if case[0] & bit == carried.true & bit]
+            if len(cases) > _MOST_GUESSES:
+                raise LimitError("the formula's automaton is too large")
+        return list({Guess(open, true & open): None for true, open in cases})
+
+    def _evaluate(self, node: Op, true: int, open: int) -> list[tuple[int, int]]:
+        bit, values = self._bit[node], [bool(true & self._bit[f]) for f in node.operands]
+        if node.operator in "UW" and values == [True, False]:
+            return [(true | bit, open | bit), (true, open | bit)]
+        value = {"!": not values[0], "&": all(values), "|": any(values)}.get(node.operator, values[-1])
+        return [(true | bit * value, open)]
+
+
+def satisfiable(formula: Formula, effort: int = 20_000) -> bool | None:
+    """Whether some word satisfies it, its atoms taken as independent; None if that is too hard."""
+    import networkx as nx
+
+    tableau = Tableau(formula)
+    if len(tableau.atoms) > _MOST_ATOMS:
+        return None
+    letters = list(product((False, True), repeat=len(tableau.atoms)))
+    graph = nx.DiGraph()
+    queue: list[Guess | None] = [None]
+    try:
+        for guess in queue:
+            if (effort := effort - len(letters)) < 0:
+                return None
+            for following in {g for letter in letters for g in tableau.successors(guess, letter)}:
+                if following not in graph:
+                    queue.append(following)
+                graph.add_edge(guess or "start", following)
+    except LimitError:
+        return None
+    # Every guess follows itself when the letter repeats, so each component has a cycle.
+    components = (c for c in nx.strongly_connected_components(graph) if c != {"start"})
+    return any(not reduce(and_, map(tableau.owed, component)) for component in components)

@@ -1,0 +1,1 @@
+"""A cheapest run, without building the product of all robots."""

@@ -1,0 +1,75 @@
+"""A lower bound from assigning robots to the regions that an instant still needs filled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from mrrc_verify.formula import Count
+from mrrc_verify.planning.routing import Itinerary, Router
+from mrrc_verify.planning.skeleton import Skeleton
+from mrrc_verify.planning.terrain import Costs
+
+
+class Vacancy(NamedTuple):
+    """A region that lacks a robot in a phase, and who could fill it."""
+
+    phase: int
+    region: str
+    extra: list[tuple[float, int]]
+    """For each robot that could, a bound on what all the phase's vacancies then add to the cost."""
+
+
+def unplaced(skeleton: Skeleton, phase: int, count: Count) -> list[int]:
+    """The robots that the skeleton does not yet confine to the region."""
+    words, area = skeleton.words, skeleton.words.area(count.region)
+    return [r for r, own in enumerate(skeleton.phases[phase].areas) if not words.areas.within(own, area)]
+
+
+def first_vacancy(skeleton: Skeleton, router: Router, jointly: bool) -> Vacancy | None:
+    """The first vacancy of an instant. `jointly` bounds the instant's other vacancies too."""
+    words, team = skeleton.words, len(router.open_to)
+    for number, phase in enumerate(skeleton.phases):
+        regions: list[str] = []
+        rows: list[Costs] = []
+        for count in phase.open if phase.instant else ():
+            if not isinstance(count, Count):
+                continue
+            free, area = unplaced(skeleton, number, count), words.area(count.region)
+            # Only regions without a common cell are sure to take different robots.
+            apart = all(words.areas.meet(area, words.area(r)) == words.areas.nowhere for r in regions)
+            if (lacking := count.bound - (team - len(free))) > 0 and apart:
+                regions.append(count.region)
+                rows += [_detours(skeleton, router, number, count, free)] * lacking
+        if rows:
+            rows = rows if jointly else rows[:1]
+            (whole, chosen), (rest, _) = _assign(rows), _assign(rows[1:])
+            able = sorted(np.flatnonzero(rows[0] < math.inf).tolist(), key=lambda r: r != chosen)
+            extra = [(max(whole, rows[0][r] + rest), r) for r in able if whole < math.inf]
+            return Vacancy(number, regions[0], extra)
+    return None
+
+
+def _detours(skeleton: Skeleton, router: Router, phase: int, count: Count, robots: list[int]) -> Costs:
+    """What it adds to each robot's own cost to be in the region in this phase."""
+    words, costs = skeleton.words, np.full(len(router.open_to), math.inf)
+    for robot in robots:
+        column = skeleton.columns[robot]
+        narrowed = words.areas.meet(column[phase], words.area(count.region))
+        if narrowed != words.areas.nowhere:
+            detour = Itinerary.of((*column[:phase], narrowed, *column[phase + 1 :]), skeleton.loop)
+            costs[robot] = router.best(robot, detour)[0] - router.best(robot, skeleton.itineraries[robot])[0]
+    return costs
+
+
+def _assign(rows: list[Costs]) -> tuple[float, int]:
+    """The least cost of giving each row its own robot, and the first row's robot."""
+    if not rows or len(rows) > len(rows[0]):
+        return math.inf if rows else 0.0, -1
+    matrix = np.array(rows)
+    try:
+        chosen = linear_sum_assignment(matrix)
+    except ValueError:  # no assignment is finite
+        return math.inf, -1
+    return float(matrix[chosen].sum()), int(chosen[1][0])

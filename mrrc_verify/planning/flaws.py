@@ -1,0 +1,82 @@
+"""Finds what a skeleton's cheapest run still gets wrong, and the refinements that mend it."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from mrrc_verify.formula import Atom, Count, Formula, Op
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.syntax import op, operands_of
+from mrrc_verify.planning.assignment import unplaced
+from mrrc_verify.planning.branching import disjunct, one_of, witness, witnessed
+from mrrc_verify.planning.routing import Router
+from mrrc_verify.planning.skeleton import Skeleton
+from mrrc_verify.run import Cells
+
+
+def refinements(
+    skeleton: Skeleton, timed: list[list[Cells]], router: Router, apart: bool
+) -> Iterator[Skeleton] | None:
+    """Refinements that cover all runs of the skeleton; None if no flaw here can be branched on."""
+    word = [cells for phase in timed for cells in phase]
+    starts = [0, *accumulate(map(len, timed))]
+    loop = starts[skeleton.loop]
+    truth = evaluator(skeleton.words.mission, word[:loop], word[loop:])
+    flaws = []
+    for number, phase in enumerate(skeleton.phases):
+        span = (1 << starts[number + 1]) - (1 << starts[number])
+        for formula in phase.open:
+            if (bad := span & ~truth.positions(formula)) and not witnessed(skeleton, number, formula):
+                flaws.append((number, formula, word[bad.bit_length() - 1]))
+    if not flaws:
+        return _collision(skeleton, timed) if apart else None
+    # First finish the instants, then place the goals, and last mend what lies between them.
+    goals = [(n, f) for n, f, _ in flaws if isinstance(f, Op) and f.operator in "UW"]
+    others = [flaw for flaw in flaws if flaw[:2] not in goals]
+    number, formula, cells = min(others, key=lambda f: not skeleton.phases[f[0]].instant, default=flaws[0])
+    if goals and not (others and skeleton.phases[number].instant):
+        return witness(skeleton, *_farthest(skeleton, goals, word, router))
+    return _mend(skeleton, number, formula, cells)
+
+
+def _farthest(
+    skeleton: Skeleton, goals: list[tuple[int, Op]], word: list[Cells], router: Router
+) -> tuple[int, Op]:
+    """The goal that is farthest from the run so far: it raises the lower bound soonest."""
+    if len(goals) == 1:
+        return goals[0]
+    distance = router.distances([cell for cells in word for cell in cells])
+
+    def remoteness(flaw: tuple[int, Op]) -> tuple[float, int]:
+        goal = flaw[1].operands[1]
+        regions = [p.region for p in operands_of("&", goal) or [goal] if isinstance(p, Atom | Count)]
+        masks = (router.areas.masks[skeleton.words.area(region)] for region in regions)
+        return sum(distance[mask].min(initial=1e300) for mask in masks), flaw[0]
+
+    return max(goals, key=remoteness)
+
+
+def _mend(skeleton: Skeleton, phase: int, formula: Formula, cells: Cells) -> Iterator[Skeleton]:
+    words = skeleton.words
+    match formula:
+        case Count(region):
+            free = unplaced(skeleton, phase, formula)
+            return one_of(skeleton, phase, [words.inside(robot, region) for robot in free])
+        case Op("!", (Count(region, _, bound),)):
+            crowd = [r for r, cell in enumerate(cells) if cell in words.mission.regions[region]]
+            return _not_all(skeleton, phase, crowd[:bound], region)
+    assert isinstance(formula, Op)
+    return disjunct(skeleton, phase, formula)
+
+
+def _collision(skeleton: Skeleton, timed: list[list[Cells]]) -> Iterator[Skeleton] | None:
+    for phase in sorted(range(len(timed)), key=lambda phase: not skeleton.phases[phase].instant):
+        for cells in timed[phase]:
+            if len(set(cells)) < len(cells):
+                shared = next(cell for cell in cells if cells.count(cell) > 1)
+                pair = [robot for robot, cell in enumerate(cells) if cell == shared][:2]
+                return _not_all(skeleton, phase, pair, skeleton.words.region_of(shared))
+    return None
+
+
+def _not_all(skeleton: Skeleton, phase: int, robots: list[int], region: str) -> Iterator[Skeleton]:
+    return one_of(skeleton, phase, [op("!", skeleton.words.inside(r, region)) for r in robots])

@@ -1,0 +1,134 @@
+"""The complete search, over the team's joint states, for what skeletons leave undecided.
+
+Only states cheaper than the best known run are made. Over cells it is exact. Over zones, which
+are connected sets of cells that look alike, it is far smaller and still tells whether a run exists.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import product
+
+from mrrc_verify.errors import LimitError
+from mrrc_verify.formula import propositions
+from mrrc_verify.formula.tableau import Guess, Letter, Tableau
+from mrrc_verify.planning.lasso import cheapest_lasso
+from mrrc_verify.planning.scheduling import run_of, schedule
+from mrrc_verify.planning.skeleton import Phase, Skeleton, Vocabulary
+from mrrc_verify.planning.task import Task
+from mrrc_verify.run import Cells, without_repeats
+from mrrc_verify.world import Abstraction
+
+_STEPS_A_SECOND = 300_000
+
+
+def search_cells(task: Task, effort: float) -> None:
+    """Settle the task, if about `effort` seconds' worth of work is enough."""
+    found = _search(task, task.systems, effort, task.problem.avoid_collisions, task.cost)
+    if found is not None:
+        prefix, cycle, proven = found
+        if cycle:
+            task.offer(without_repeats(prefix, cycle))
+        if proven:
+            task.lower_bound = task.cost
+
+
+def search_zones(task: Task, effort: float) -> None:
+    """Find some run, or prove that there is none. Collisions are not seen here."""
+    zones = {id(system.successors): _zones(task, system.successors) for system in task.systems}
+    heads = [zones[id(system.successors)] for system in task.systems]
+    systems = [_quotient(system, head) for system, head in zip(task.systems, heads, strict=True)]
+    if (found := _search(task, systems, effort, False, math.inf)) is None:
+        return
+    prefix, cycle, proven = found
+    if cycle:
+        area = cache(lambda r, zone: task.router.areas.of(c for c in heads[r] if heads[r][c] == zone))
+        word = (*prefix, cycle[0], *cycle, cycle[0])
+        phases = tuple(Phase(False, tuple(area(*each) for each in enumerate(zs))) for zs in word)
+        skeleton = Skeleton(phases, len(prefix) + 1, Vocabulary(task.mission, task.router.areas))
+        timed = schedule(skeleton, task.router, task.problem.avoid_collisions)
+        task.offer(run_of(skeleton, timed))
+    elif proven:
+        task.lower_bound = math.inf
+
+
+def _zones(task: Task, successors: Mapping[str, Mapping[str, float]]) -> dict[str, str]:
+    """For each cell, the cell that stands for its zone."""
+    import networkx as nx
+
+    regions = [task.mission.regions[atom.region] for atom in propositions(task.mission.formula)]
+    look = {cell: [cell in region for region in regions] for cell in successors}
+    alike = nx.DiGraph({a: [b for b in out if look[a] == look[b]] for a, out in successors.items()})
+    zones = [sorted(zone) for zone in nx.strongly_connected_components(alike)]
+    return {cell: zone[0] for zone in zones for cell in zone}
+
+
+def _quotient(system: Abstraction, head: Mapping[str, str]) -> Abstraction:
+    steps: dict[str, dict[str, float]] = {zone: {} for zone in head.values()}
+    for cell, out in system.successors.items():
+        steps[head[cell]].update({head[other]: 1 for other in out if head[other] != head[cell]})
+    return Abstraction(system.robot, head[system.start], steps)
+
+
+def _search(
+    task: Task, systems: Sequence[Abstraction], effort: float, apart: bool, ceiling: float
+) -> tuple[list[Cells], list[Cells], bool] | None:
+    """A cheapest lasso below the ceiling, perhaps empty, and whether that is proven."""
+    tableau, budget = Tableau(task.mission.formula), effort * _STEPS_A_SECOND
+    start = tuple(system.start for system in systems)
+
+    @cache
+    def letter(cells: Cells) -> Letter:
+        return tuple(task.mission.holds(atom, cells) for atom in tableau.atoms)
+
+    number: dict[tuple[Cells, Guess], int] = {}
+    costs: list[float] = []
+    queue: list[tuple[float, int, Cells, Guess]] = []
+    edges: list[tuple[int, int, float]] = []
+
+    def visit(cells: Cells, guess: Guess, cost: float) -> int:
+        if (n := number.setdefault((cells, guess), len(costs))) == len(costs):
+            costs.append(math.inf)
+        if cost < costs[n]:
+            costs[n] = cost
+            heapq.heappush(queue, (cost, n, cells, guess))
+        return n
+
+    try:
+        first = [visit(start, guess, 0) for guess in tableau.successors(None, letter(start))]
+        while queue:
+            cost, n, cells, guess = heapq.heappop(queue)
+            for following, weight in _steps(systems, cells, apart, task.serial) if cost == costs[n] else ():
+                if (budget := budget - 1) < 0:
+                    return None
+                task.deadline.check()
+                if cost + weight < ceiling:
+                    guesses = tableau.successors(guess, letter(following))
+                    edges += [(n, visit(following, g, cost + weight), weight) for g in guesses]
+                    budget -= len(guesses) // 2
+    except LimitError:
+        task.deadline.check()
+        return None
+    states = list(number)
+    owed = [tableau.owed(guess) for _, guess in states]
+    prefix, cycle, proven = cheapest_lasso(edges, first, owed, ceiling, effort, task.deadline)
+    return [states[n][0] for n in prefix], [states[n][0] for n in cycle], proven
+
+
+def _steps(
+    systems: Sequence[Abstraction], cells: Cells, apart: bool, serial: bool
+) -> Iterator[tuple[Cells, float]]:
+    """Each joint step with its cost, which is infinite for a collision."""
+    options = [{cell: 0.0, **s.successors[cell]} for s, cell in zip(systems, cells, strict=True)]
+    tuples: Iterator[Cells] = product(*options)
+    if serial:
+        moves = ((r, cell) for r, option in enumerate(options) for cell in list(option)[bool(r) :])
+        tuples = ((*cells[:r], cell, *cells[r + 1 :]) for r, cell in moves)
+    for following in tuples:
+        if apart:
+            steps = {step for step in zip(cells, following, strict=True) if step[0] != step[1]}
+            if len(set(following)) < len(cells) or any(step[::-1] in steps for step in steps):
+                yield following, math.inf
+                continue
+        yield following, sum(map(dict.__getitem__, options, following))

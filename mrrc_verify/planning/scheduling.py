@@ -1,0 +1,89 @@
+"""Times the robots' separate routes into one run."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain, groupby
+
+from mrrc_verify.formula import Formula, Mission
+from mrrc_verify.formula.semantics import Evaluator
+from mrrc_verify.formula.syntax import is_temporal
+from mrrc_verify.planning.routing import Router
+from mrrc_verify.planning.skeleton import Skeleton
+from mrrc_verify.run import Cells, Run, without_repeats
+
+
+def schedule(skeleton: Skeleton, router: Router, apart: bool) -> list[list[Cells]]:
+    """The tuples of each phase. Where it can, it keeps the phase's rules, and the robots apart."""
+    tracks = [_tracks(skeleton, router, robot) for robot in range(len(skeleton.columns))]
+    return [
+        _interleave(legs, [f for f in phase.open if not is_temporal(f)], skeleton.words.mission, apart)
+        for phase, legs in zip(skeleton.phases, zip(*tracks, strict=True), strict=True)
+    ]
+
+
+def run_of(skeleton: Skeleton, timed: list[list[Cells]]) -> Run:
+    return without_repeats(chain(*timed[: skeleton.loop]), chain(*timed[skeleton.loop :]))
+
+
+def _tracks(skeleton: Skeleton, router: Router, robot: int) -> list[list[str]]:
+    """One robot's cells in each phase. Among phases with one area, it moves in the first long one."""
+    column, legs = skeleton.columns[robot], router.route(robot, skeleton.itineraries[robot])
+    tracks = []
+    stretches = groupby(range(len(column)), key=lambda p: (column[p], p < skeleton.loop))
+    for leg, (_, stretch) in zip(legs, stretches, strict=True):
+        phases = list(stretch)
+        active = next((p for p in phases if not skeleton.phases[p].instant), phases[0])
+        tracks += [leg if p == active else leg[:1] if p < active else leg[-1:] for p in phases]
+    return tracks
+
+
+def _interleave(
+    legs: Sequence[list[str]], rules: list[Formula], mission: Mission, apart: bool
+) -> list[Cells]:
+    if not rules and not apart:
+        steps = range(max(map(len, legs)))
+        return [tuple(leg[t] if t < len(leg) else leg[-1] for leg in legs) for t in steps]
+    timeline = [tuple(leg[0] for leg in legs)]
+    waiting = [robot for robot, leg in enumerate(legs) if len(leg) > 1]
+
+    def allowed(cells: Cells, robot: int) -> bool:
+        # Robots that are still to be timed will get out of the way by themselves.
+        if apart and any(c == cells[robot] and i != robot and i not in waiting for i, c in enumerate(cells)):
+            return False
+        return all(map(Evaluator(1, 0, lambda atom: mission.holds(atom, cells)).holds, rules))
+
+    while waiting:
+        attempts = ((r, _insert(timeline, r, legs[r], allowed)) for r in waiting)
+        robot, merged = next((a for a in attempts if a[1]), (waiting[0], []))
+        timeline = merged or _insert(timeline, robot, legs[robot], lambda *_: True)
+        waiting.remove(robot)
+    return timeline
+
+
+def _insert(
+    timeline: list[Cells], robot: int, leg: list[str], allowed: Callable[[Cells, int], bool]
+) -> list[Cells]:
+    """The timeline with the robot's moves among the others', or nothing if they do not fit.
+
+    The robot moves together with the others only where either could go first.
+    """
+
+    def cells(t: int, i: int) -> Cells:
+        return (*timeline[t][:robot], leg[i], *timeline[t][robot + 1 :])
+
+    @cache
+    def free(t: int, i: int) -> bool:
+        return t < len(timeline) and i < len(leg) and allowed(cells(t, i), robot)
+
+    path, seen = [(0, 0)], set()
+    while path and path[-1] != (len(timeline) - 1, len(leg) - 1):
+        t, i = path[-1]
+        steps = [step for step in ((t, i + 1), (t + 1, i)) if free(*step)]
+        if len(steps) == 2 and free(t + 1, i + 1):
+            steps.insert(0, (t + 1, i + 1))
+        if step := next((step for step in steps if step not in seen), None):
+            seen.add(step)
+            path.append(step)
+        else:
+            path.pop()
+    return [cells(*step) for step in path]
