@@ -29,7 +29,7 @@ class FormulaError(ProblemError):
 
 
 class InfeasibleError(MrrcError):
-    """It is proven that no run, or no sync plan, satisfies the mission."""
+    """No run or sync plan satisfies the mission, or the plan given to `deploy` does not."""
 
 
 class NoAnswerError(MrrcError):

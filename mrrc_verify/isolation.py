@@ -16,7 +16,7 @@ from mrrc_verify.errors import BackendError
 
 T = TypeVar("T")
 
-_GRACE = 0.3  # seconds in which an interrupted child may remove its files
+_GRACE = 1.0  # seconds in which an interrupted child may remove its files
 
 
 @contextmanager
@@ -32,7 +32,9 @@ def unwinding_on_termination() -> Iterator[None]:
         signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
 
 
-def isolated(work: Callable[[], T], deadline: Deadline, watch: Callable[[int], None] | None = None) -> T:
+def isolated(
+    work: Callable[[], T], deadline: Deadline, watch: Callable[[int], None] | None = None
+) -> T:
     """The result of `work`, or its exception. `watch` sees the child's id often, and may raise.
 
     Where processes cannot fork, the work is done here and runs to its end.

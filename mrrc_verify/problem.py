@@ -39,6 +39,11 @@ class Unicycle:
     max_turn_rate: float = 3.0
     nose: float = 0.2
 
+    @property
+    def top_speed(self) -> float:
+        """How fast the reference point can go in any direction, at any heading."""
+        return min(self.max_speed, self.max_turn_rate * self.nose)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
@@ -102,9 +107,14 @@ class Problem:
             return self
         return self.replace(map=replace(self.map, cells=self.map.partition.cells))
 
+    @property
+    def has_world(self) -> bool:
+        """False for a bare run, whose cells are only names."""
+        return bool(self.map or self.graph or any(robot.graph for robot in self.robots))
+
     def require_run(self) -> Run:
         if self.run is None:
-            raise ProblemError("there is no `run` yet; `mrrc-verify plan` finds one")
+            raise ProblemError("there is none yet; `mrrc-verify plan` finds one", ["run"])
         return self.run
 
     @cached_property
@@ -129,7 +139,7 @@ class Problem:
         abstractions = []
         for number, robot in enumerate(self.robots or map(Robot, self.team)):
             if (graph := robot.graph or shared) is None:
-                raise ProblemError("this needs a world: add `map` or `graph`")
+                raise ProblemError("this needs a world: add `map` or `graph`", ["graph"])
             kind = id(graph), frozenset(robot.barred)
             if kind not in kinds:
                 barred = {cell for name in robot.barred for cell in self.mission.regions[name]}

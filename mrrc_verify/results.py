@@ -1,5 +1,6 @@
 """What results share: they read well in a terminal and show themselves in a notebook."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
@@ -34,3 +35,9 @@ class Stage(Displayed):
 
 def plural(count: float, noun: str) -> str:
     return f"{count:.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Indented lines with the columns aligned."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(["", *map(str.ljust, row, widths)]).rstrip() for row in rows]

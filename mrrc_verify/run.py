@@ -139,6 +139,10 @@ def lockstep(run: Run) -> SyncPlan:
     return tuple(Moment(at, "strong") for at in run.moments)
 
 
+def with_cell(cells: Cells, robot: int, cell: str) -> Cells:
+    return (*cells[:robot], cell, *cells[robot + 1 :])
+
+
 def without_repeats(prefix: Iterable[Cells], suffix: Iterable[Cells]) -> Run:
     """The same motion with no tuple repeated at once, and as short a prefix as it allows."""
     head, lap = ([cells for cells, _ in groupby(part)] for part in (prefix, suffix))

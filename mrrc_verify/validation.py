@@ -150,7 +150,9 @@ def _check_sync(problem: "Problem") -> None:
     _check_distinct((moment.at for moment in problem.sync), "moment", ["sync"])
     for number, moment in enumerate(problem.sync):
         if not isinstance(moment.at, int) or moment.at not in problem.run.moments:
-            cause = f"moment {moment.at} is out of range: the run has 1 to {problem.run.moments[-1]}"
+            cause = (
+                f"moment {moment.at} is out of range: the run has 1 to {problem.run.moments[-1]}"
+            )
             raise ProblemError(cause, ("sync", number, "at"))
         _check_known(moment.type, ("weak", "strong"), "type", ("sync", number, "type"))
         place = ("sync", number, "robots")

@@ -1,13 +1,19 @@
 """The command line: one module a subcommand, each with `configure(parser)` and `run(args)`."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
+from mrrc_verify import __version__
 from mrrc_verify.cli import status
+from mrrc_verify.cli.memory import within_memory
 from mrrc_verify.cli.terminal import reporting
 from mrrc_verify.errors import InfeasibleError, MrrcError, ProblemError
+from mrrc_verify.files.document import Document
 
 _COMMANDS = {
     "deploy": "run every missing stage, and write the plan, the strategies and a report",
@@ -15,6 +21,7 @@ _COMMANDS = {
     "sync": "find the fewest synchronizations for the run",
     "verify": "check that no timing breaks the sync plan",
     "simulate": "drive a saved plan again, with other disturbances",
+    "draw": "draw the cells, a controller or the trajectories, as SVG or PNG",
     "export": "write the automaton or an abstraction for another tool",
     "import": "make a problem file from another tool's map, graph or paths",
     "models": "list or copy the example problems",
@@ -25,8 +32,6 @@ _COMMANDS = {
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    from mrrc_verify import __version__
-
     parser = argparse.ArgumentParser(
         prog="mrrc-verify",
         description="Plan a robot team's LTL mission, and prove that no timing can break it.",
@@ -46,24 +51,51 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = sys.argv[1:] if argv is None else list(argv)
-    args = _parser(words).parse_args(words)
     try:
+        args = _parser(words).parse_args(words)
         with reporting():
-            return int(args.run(args))
+            return within_memory(lambda: _run(args), getattr(args, "memory_limit", None))
     except InfeasibleError as error:
         return _fail(str(error), status.VIOLATED)
     except ProblemError as error:
         return _fail(f"error: {error}", status.BAD_INPUT)
     except MrrcError as error:
         return _fail(f"no answer: {error}", status.NO_ANSWER)
+    except MemoryError:
+        return _fail("no answer: the memory ran out; allow more", status.NO_ANSWER)
     except KeyboardInterrupt:
         return _fail("interrupted", status.INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return status.BROKEN_PIPE
+    except Exception as error:  # Python's own status for this, 1, would mean "violated"
+        if os.environ.get("MRRC_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        return _fail(f"no answer: {cause}; MRRC_DEBUG=1 shows where", status.NO_ANSWER)
+
+
+def _run(args: argparse.Namespace) -> int:
+    try:
+        code = int(args.run(args))
+    except ProblemError as error:
+        if error.path and not error.source and "file" in args:
+            with Document(args.file).located():
+                raise
+        raise
+    sys.stdout.flush()
+    return code
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"mrrc-verify: {message}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"mrrc-verify: {message}", file=sys.stderr)
     return code
 
 
 def entry() -> None:
+    # The arrays here are small; BLAS threads would only cost start-up time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(main())

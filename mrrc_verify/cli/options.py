@@ -4,6 +4,9 @@ import argparse
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+from mrrc_verify.reductions import REDUCTIONS
 
 
 def positive(text: str) -> float:
@@ -54,3 +57,48 @@ def add_acceptance(parser: argparse.ArgumentParser) -> None:
 def add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timeout", type=positive, metavar="SECONDS", help="limit the time")
     parser.add_argument("--memory-limit", type=at_least(1), metavar="MB", help="limit the memory")
+
+
+def add_without(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help=f"switch a reduction off: all, {', '.join(REDUCTIONS)}",
+    )
+
+
+def add_checking(parser: argparse.ArgumentParser) -> None:
+    add_backend(parser)
+    add_acceptance(parser)
+    parser.add_argument(
+        "--reduce", action="store_true", help="reduce the queries for any back end, as for spot"
+    )
+    add_without(parser)
+    add_limits(parser)
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        choices=("minimum", "paper"),
+        default="minimum",
+        help="minimum: a proven minimum (default); paper: Algorithm 1",
+    )
+    parser.add_argument(
+        "--subteams", action="store_true", help="leave out the robots that a moment can spare"
+    )
+    parser.add_argument("--weak-only", action="store_true", help="allow no strong moment")
+
+
+def add_drive(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--laps", type=at_least(1), default=3, metavar="N", help="laps to simulate")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds the disturbances")
+
+
+def checking(args: argparse.Namespace) -> dict[str, Any]:
+    """The library's arguments for the options of `add_checking`."""
+    return {
+        key: vars(args)[key] for key in ("backend", "acceptance", "reduce", "without", "timeout")
+    }

@@ -65,7 +65,9 @@ class Document:
             if as_json and self.path.suffix.endswith("json"):
                 line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
         except (yaml.YAMLError, UnicodeError):
-            stray = re.search("[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", self._text)
+            stray = re.search(
+                "[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", self._text
+            )
             line = self._text.count("\n", 0, stray.start() if stray else 0) + 1
             cause = "a control character or a broken escape; remove it"
         raise ProblemError(cause, source=f"{self.path}:{line}")

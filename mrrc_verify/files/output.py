@@ -55,7 +55,9 @@ def to_json(data: Any) -> str:
             return line
         inner = indent + "  "
         if isinstance(value, dict):
-            rows = [f"{inner}{json.dumps(key)}: {write(item, inner)}" for key, item in value.items()]
+            rows = [
+                f"{inner}{json.dumps(key)}: {write(item, inner)}" for key, item in value.items()
+            ]
         elif isinstance(value[0], list | tuple | dict):
             rows = [inner + write(item, inner) for item in value]
         else:

@@ -1,5 +1,6 @@
 """The problem file: one definition, from which come both the reader and the JSON Schema."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ from mrrc_verify.files.shapes import (
     record,
     row,
 )
+from mrrc_verify.lints import lints
 from mrrc_verify.problem import Problem, Robot, Unicycle
 from mrrc_verify.run import Moment, Run
 from mrrc_verify.world import Edge, Graph, Map
@@ -29,7 +31,8 @@ VERSION = 1
 
 _CELLS = list_of(NAME, "cells")
 _TUPLES = list_of(_CELLS, "tuples")
-_POLYGON = list_of(row([NUMBER, NUMBER], 2, "a point [x, y]"), "points")
+POINT = row([NUMBER, NUMBER], 2, "a point [x, y]")
+_POLYGON = list_of(POINT, "points")
 _EDGE = row([NAME, NAME, NUMBER], 2, "an edge [from, to] or [from, to, weight]")
 _GRAPH = record(
     Graph,
@@ -56,13 +59,15 @@ _ROBOT = record(
         "barred": list_of(NAME, "regions").about("Regions that this robot cannot enter."),
     },
 )
-_RUN = record(lambda suffix, prefix=(): Run(prefix, suffix), {"suffix": _TUPLES}, {"prefix": _TUPLES})
+_RUN = record(
+    lambda suffix, prefix=(): Run(prefix, suffix), {"suffix": _TUPLES}, {"prefix": _TUPLES}
+)
 _MOMENT = record(
     Moment,
     {"at": WHOLE.about("The moment, counted from 1."), "type": choice("weak", "strong")},
     {"robots": list_of(NAME, "robots").about("The participants; by default the whole team.")},
 )
-_UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
+UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
 _PROBLEM = record(
     dict,
     {"formula": NAME.about('The mission, in LTL without "next".')},
@@ -73,7 +78,7 @@ _PROBLEM = record(
         "graph": _GRAPH.about("A world of cells and edges."),
         "regions": named(_CELLS, "cells").about("Regions as sets of cells, without a map."),
         "robots": list_of(_ROBOT, "robots"),
-        "unicycle": _UNICYCLE.about("Limits on v and ω; `nose` is from axle to reference point."),
+        "unicycle": UNICYCLE.about("Limits on v and ω; `nose` is from axle to reference point."),
         "avoid_collisions": FLAG.about("No two robots in one cell, and no swap across a facet."),
         "run": _RUN.about("Tuples of cells, one cell a robot. Written by `plan`."),
         "sync": list_of(_MOMENT, "moments").about("Written by `sync`."),
@@ -91,15 +96,23 @@ def load(path: str | Path) -> Problem:
     """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause."""
     document = Document(Path(path))
     with document.located():
-        return from_dict(document.data)
+        problem = from_dict(document.data)
+    for lint in lints(problem.mission):
+        logging.getLogger("mrrc_verify").warning("%s: %s", path, lint)
+    return problem
+
+
+def check_version(data: Any, known: int) -> None:
+    """Do this first: a later version may have keys that are unknown here."""
+    version = data.get("version") if isinstance(data, Mapping) else None
+    if version is not None and WHOLE.read(version, ("version",)) != known:
+        cause = f"this file has version {version}, and this release reads {known}"
+        raise ProblemError(f"{cause}; upgrade mrrc-verify", ["version"])
 
 
 def from_dict(data: Any) -> Problem:
+    check_version(data, VERSION)
     if isinstance(data, Mapping):
-        # The version comes first: a later one may have keys that are unknown here.
-        if data.get("version") is not None and WHOLE.read(data["version"], ("version",)) != VERSION:
-            cause = f"this file has version {data['version']}, and this release reads {VERSION}"
-            raise ProblemError(f"{cause}; upgrade mrrc-verify", ["version"])
         _refuse_missing(data)
     entries = _PROBLEM.read(data, ())
     for key in ("version", "$schema", "result"):

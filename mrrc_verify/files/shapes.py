@@ -89,10 +89,10 @@ def choice(*words: str) -> Shape:
 
 
 def list_of(item: Shape, what: str) -> Shape:
-    def read(value: Any, place: Place) -> list[Any]:
+    def read(value: Any, place: Place) -> tuple[Any, ...]:
         if not isinstance(value, list | tuple):
             raise _mismatch(f"a list of {what}", value, place)
-        return [item.read(each, (*place, number)) for number, each in enumerate(value)]
+        return tuple([item.read(each, (*place, number)) for number, each in enumerate(value)])
 
     return Shape(read, {"type": "array", "items": item.schema})
 

@@ -90,7 +90,9 @@ def normal_form(formula: Formula) -> Formula:
             inner = push(a, positive)
             eventually = (node.operator == "F") == positive
             return _until("U", TRUE, inner) if eventually else _until("W", inner, FALSE)
-        operator = node.operator if positive else {"U": "R", "R": "U", "W": "M", "M": "W"}[node.operator]
+        operator = (
+            node.operator if positive else {"U": "R", "R": "U", "W": "M", "M": "W"}[node.operator]
+        )
         left, right = push(a, positive), push(b, positive)
         if operator in "UW":
             return _until(operator, left, right)

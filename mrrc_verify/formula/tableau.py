@@ -66,7 +66,9 @@ class Tableau:
         bit, values = self._bit[node], [bool(true & self._bit[f]) for f in node.operands]
         if node.operator in "UW" and values == [True, False]:
             return [(true | bit, open | bit), (true, open | bit)]
-        value = {"!": not values[0], "&": all(values), "|": any(values)}.get(node.operator, values[-1])
+        value = {"!": not values[0], "&": all(values), "|": any(values)}.get(
+            node.operator, values[-1]
+        )
         return [(true | bit * value, open)]
 
 

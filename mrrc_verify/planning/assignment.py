@@ -24,7 +24,9 @@ class Vacancy(NamedTuple):
 def unplaced(skeleton: Skeleton, phase: int, count: Count) -> list[int]:
     """The robots that the skeleton does not yet confine to the region."""
     words, area = skeleton.words, skeleton.words.area(count.region)
-    return [r for r, own in enumerate(skeleton.phases[phase].areas) if not words.areas.within(own, area)]
+    return [
+        r for r, own in enumerate(skeleton.phases[phase].areas) if not words.areas.within(own, area)
+    ]
 
 
 def first_vacancy(skeleton: Skeleton, router: Router, jointly: bool) -> Vacancy | None:
@@ -38,7 +40,9 @@ def first_vacancy(skeleton: Skeleton, router: Router, jointly: bool) -> Vacancy 
                 continue
             free, area = unplaced(skeleton, number, count), words.area(count.region)
             # Only regions without a common cell are sure to take different robots.
-            apart = all(words.areas.meet(area, words.area(r)) == words.areas.nowhere for r in regions)
+            apart = all(
+                words.areas.meet(area, words.area(r)) == words.areas.nowhere for r in regions
+            )
             if (lacking := count.bound - (team - len(free))) > 0 and apart:
                 regions.append(count.region)
                 rows += [_detours(skeleton, router, number, count, free)] * lacking
@@ -51,15 +55,20 @@ def first_vacancy(skeleton: Skeleton, router: Router, jointly: bool) -> Vacancy 
     return None
 
 
-def _detours(skeleton: Skeleton, router: Router, phase: int, count: Count, robots: list[int]) -> Costs:
+def _detours(
+    skeleton: Skeleton, router: Router, phase: int, count: Count, robots: list[int]
+) -> Costs:
     """What it adds to each robot's own cost to be in the region in this phase."""
     words, costs = skeleton.words, np.full(len(router.open_to), math.inf)
+    router.spend(len(robots) * (8 + len(skeleton.phases) / 2))
     for robot in robots:
         column = skeleton.columns[robot]
         narrowed = words.areas.meet(column[phase], words.area(count.region))
         if narrowed != words.areas.nowhere:
             detour = Itinerary.of((*column[:phase], narrowed, *column[phase + 1 :]), skeleton.loop)
-            costs[robot] = router.best(robot, detour)[0] - router.best(robot, skeleton.itineraries[robot])[0]
+            costs[robot] = (
+                router.best(robot, detour)[0] - router.best(robot, skeleton.itineraries[robot])[0]
+            )
     return costs
 
 

@@ -41,7 +41,9 @@ def disjunct(skeleton: Skeleton, phase: int, formula: Op) -> Iterator[Skeleton]:
             yield from _fitted(settled, (phase, part))
             if phase < skeleton.loop:
                 first, then = (part, rest) if early else (rest, part)
-                yield from _fitted(settled.split(phase, False, False), (phase, first), (phase + 1, then))
+                yield from _fitted(
+                    settled.split(phase, False, False), (phase, first), (phase + 1, then)
+                )
             return
     yield from one_of(skeleton, phase, formula.operands, formula)
 
@@ -64,7 +66,9 @@ def _until(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]:
         if skeleton.phases[later].instant:
             yield from _fitted(skeleton, (later, goal))
         else:
-            yield from _fitted(skeleton.split(later, False, True, False), (later, hold), (later + 1, goal))
+            yield from _fitted(
+                skeleton.split(later, False, True, False), (later, hold), (later + 1, goal)
+            )
             if hold not in skeleton.phases[later].holds:
                 yield from _fitted(skeleton.split(later, True, False), (later, goal))
         try:
@@ -82,8 +86,12 @@ def _eventually(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]
     roomy = {p for p in places if not phases[p].instant and (p != phase or p >= skeleton.loop)}
     for later in places:
         # A position that a neighbouring phase allows too can be repeated there instead.
-        beside = [later + 1] if later == phase and not phases[later].instant else [later - 1, later + 1]
-        same_part = (p for p in roomy.intersection(beside) if (p < skeleton.loop) == (later < skeleton.loop))
+        beside = (
+            [later + 1] if later == phase and not phases[later].instant else [later - 1, later + 1]
+        )
+        same_part = (
+            p for p in roomy.intersection(beside) if (p < skeleton.loop) == (later < skeleton.loop)
+        )
         if later in roomy:
             yield from _fitted(skeleton.split(later, False, True, False), (later + 1, goal))
         elif any(phases[p].holds <= phases[later].holds for p in same_part):

@@ -24,9 +24,17 @@ def plain_obstacles(problem: Problem) -> Iterator[str]:
             continue
         if not replace(mission, formula=rule).satisfied_by((), [start]):
             yield f"{part} is already false where the robots start"
-        if (negated := operands_of("!", rule)) and isinstance(atom := negated[0], Atom) and not atom.robot:
+        if (
+            (negated := operands_of("!", rule))
+            and isinstance(atom := negated[0], Atom)
+            and not atom.robot
+        ):
             banned |= mission.regions[atom.region]
-    reach = cache(lambda robot, avoiding: _reachable(problem.abstractions[robot], banned if avoiding else set()))
+    reach = cache(
+        lambda robot, avoiding: _reachable(
+            problem.abstractions[robot], banned if avoiding else set()
+        )
+    )
     for meeting in _meetings(normal_form(mission.formula)):
         apart: dict[str, int] = {}
         for atom, robots in meeting:

@@ -13,10 +13,10 @@ from mrrc_verify.planning.skeleton import Skeleton
 from mrrc_verify.run import Cells
 
 
-def refinements(
-    skeleton: Skeleton, timed: list[list[Cells]], router: Router, apart: bool
+def formula_flaw(
+    skeleton: Skeleton, timed: list[list[Cells]], router: Router
 ) -> Iterator[Skeleton] | None:
-    """Refinements that cover all runs of the skeleton; None if no flaw here can be branched on."""
+    """Refinements that cover all runs of the skeleton; None if these tuples satisfy the formula."""
     word = [cells for phase in timed for cells in phase]
     starts = [0, *accumulate(map(len, timed))]
     loop = starts[skeleton.loop]
@@ -25,14 +25,18 @@ def refinements(
     for number, phase in enumerate(skeleton.phases):
         span = (1 << starts[number + 1]) - (1 << starts[number])
         for formula in phase.open:
-            if (bad := span & ~truth.positions(formula)) and not witnessed(skeleton, number, formula):
+            if (bad := span & ~truth.positions(formula)) and not witnessed(
+                skeleton, number, formula
+            ):
                 flaws.append((number, formula, word[bad.bit_length() - 1]))
     if not flaws:
-        return _collision(skeleton, timed) if apart else None
+        return None
     # First finish the instants, then place the goals, and last mend what lies between them.
     goals = [(n, f) for n, f, _ in flaws if isinstance(f, Op) and f.operator in "UW"]
     others = [flaw for flaw in flaws if flaw[:2] not in goals]
-    number, formula, cells = min(others, key=lambda f: not skeleton.phases[f[0]].instant, default=flaws[0])
+    number, formula, cells = min(
+        others, key=lambda f: not skeleton.phases[f[0]].instant, default=flaws[0]
+    )
     if goals and not (others and skeleton.phases[number].instant):
         return witness(skeleton, *_farthest(skeleton, goals, word, router))
     return _mend(skeleton, number, formula, cells)
@@ -48,7 +52,9 @@ def _farthest(
 
     def remoteness(flaw: tuple[int, Op]) -> tuple[float, int]:
         goal = flaw[1].operands[1]
-        regions = [p.region for p in operands_of("&", goal) or [goal] if isinstance(p, Atom | Count)]
+        regions = [
+            p.region for p in operands_of("&", goal) or [goal] if isinstance(p, Atom | Count)
+        ]
         masks = (router.areas.masks[skeleton.words.area(region)] for region in regions)
         return sum(distance[mask].min(initial=1e300) for mask in masks), flaw[0]
 
@@ -68,7 +74,8 @@ def _mend(skeleton: Skeleton, phase: int, formula: Formula, cells: Cells) -> Ite
     return disjunct(skeleton, phase, formula)
 
 
-def _collision(skeleton: Skeleton, timed: list[list[Cells]]) -> Iterator[Skeleton] | None:
+def collision_flaw(skeleton: Skeleton, timed: list[list[Cells]]) -> Iterator[Skeleton] | None:
+    """Refinements that cover all runs without collisions; None if no two robots share a cell."""
     for phase in sorted(range(len(timed)), key=lambda phase: not skeleton.phases[phase].instant):
         for cells in timed[phase]:
             if len(set(cells)) < len(cells):

@@ -17,7 +17,7 @@ from mrrc_verify.planning.lasso import cheapest_lasso
 from mrrc_verify.planning.scheduling import run_of, schedule
 from mrrc_verify.planning.skeleton import Phase, Skeleton, Vocabulary
 from mrrc_verify.planning.task import Task
-from mrrc_verify.run import Cells, without_repeats
+from mrrc_verify.run import Cells, with_cell, without_repeats
 from mrrc_verify.world import Abstraction
 
 _STEPS_A_SECOND = 300_000
@@ -43,7 +43,9 @@ def search_zones(task: Task, effort: float) -> None:
         return
     prefix, cycle, proven = found
     if cycle:
-        area = cache(lambda r, zone: task.router.areas.of(c for c in heads[r] if heads[r][c] == zone))
+        area = cache(
+            lambda r, zone: task.router.areas.of(c for c in heads[r] if heads[r][c] == zone)
+        )
         word = (*prefix, cycle[0], *cycle, cycle[0])
         phases = tuple(Phase(False, tuple(area(*each) for each in enumerate(zs))) for zs in word)
         skeleton = Skeleton(phases, len(prefix) + 1, Vocabulary(task.mission, task.router.areas))
@@ -99,7 +101,9 @@ def _search(
         first = [visit(start, guess, 0) for guess in tableau.successors(None, letter(start))]
         while queue:
             cost, n, cells, guess = heapq.heappop(queue)
-            for following, weight in _steps(systems, cells, apart, task.serial) if cost == costs[n] else ():
+            for following, weight in (
+                _steps(systems, cells, apart, task.serial) if cost == costs[n] else ()
+            ):
                 if (budget := budget - 1) < 0:
                     return None
                 task.deadline.check()
@@ -124,7 +128,7 @@ def _steps(
     tuples: Iterator[Cells] = product(*options)
     if serial:
         moves = ((r, cell) for r, option in enumerate(options) for cell in list(option)[bool(r) :])
-        tuples = ((*cells[:r], cell, *cells[r + 1 :]) for r, cell in moves)
+        tuples = (with_cell(cells, r, cell) for r, cell in moves)
     for following in tuples:
         if apart:
             steps = {step for step in zip(cells, following, strict=True) if step[0] != step[1]}

@@ -74,7 +74,9 @@ class _Rounds:
         self.least = np.zeros(len(debts))
         """A cycle through a node goes to each set of payers and back."""
         for each in self._payers:
-            trips = (dijkstra(g, indices=np.flatnonzero(each), min_only=True) for g in (graph, graph.T))
+            trips = (
+                dijkstra(g, indices=np.flatnonzero(each), min_only=True) for g in (graph, graph.T)
+            )
             self.least = np.maximum(self.least, sum(trips))
 
     @cached_property

@@ -31,15 +31,19 @@ class Planning(Stage):
         return result if self.optimal else result | {"lower_bound": self.lower_bound}
 
     def __str__(self) -> str:
-        proof = "proven cheapest" if self.optimal else f"not proven cheapest, at least {self.lower_bound:g}"
-        shape = f"a prefix of {plural(len(self.run.prefix), 'moment')} and a lap of {len(self.run.suffix)}"
-        return f"Run: cost {self.moves:.10g} ({proof}), {shape}"
+        proof = (
+            "proven cheapest"
+            if self.optimal
+            else f"not proven cheapest, at least {self.lower_bound:g}"
+        )
+        prefix, lap = plural(len(self.run.prefix), "moment"), len(self.run.suffix)
+        return f"Run: cost {self.moves:.10g} ({proof}), a prefix of {prefix} and a lap of {lap}"
 
 
 def plan(
     problem: Problem, *, timeout: float | None = None, without: Collection[str] = ()
 ) -> Planning:
-    """A cheapest run from the robots' starts. It replaces the problem's run and drops its sync plan.
+    """A cheapest run from the robots' starts. It replaces the problem's run and sync plan.
 
     Without a timeout, a search that has a run gives up the proof after a few seconds' work. With
     one, it goes on until then. Raises `InfeasibleError` when it is proven that no run exists.
@@ -54,4 +58,6 @@ def planning_of(task: "Task", run: Run) -> Planning:
     """The result for a run that is as cheap as the task's best."""
     moves = cost_of(task.problem, run)
     problem = task.problem.with_cells().replace(run=run, sync=None)
-    return Planning(problem, run, moves, task.settled, moves if task.settled else tidy(task.lower_bound))
+    return Planning(
+        problem, run, moves, task.settled, moves if task.settled else tidy(task.lower_bound)
+    )

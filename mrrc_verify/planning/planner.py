@@ -46,6 +46,7 @@ def _search(task: Task, ties: bool) -> None:
     while not task.settled:
         if skeletons:
             skeletons.advance(effort)
+            skeletons.improve(effort * (effort > _FIRST))
         if not task.settled and not task.runs and skeletons:
             search_zones(task, min(effort, _MOST))
         if not task.settled and (not task.runs or _is_small(task, effort)):

@@ -4,7 +4,7 @@ from random import Random
 
 from mrrc_verify.planning.criteria import admits
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Cells, Run, without_repeats
+from mrrc_verify.run import Cells, Run, with_cell, without_repeats
 
 
 def _rows(run: Run) -> tuple[list[Cells], int]:
@@ -16,10 +16,6 @@ def _run(rows: list[Cells], loop: int) -> Run:
     return without_repeats(rows[:loop], rows[loop:])
 
 
-def _with(cells: Cells, robot: int, cell: str) -> Cells:
-    return (*cells[:robot], cell, *cells[robot + 1 :])
-
-
 def one_at_a_time(problem: Problem, run: Run) -> Run | None:
     """The run with one move a step, which weak moments alone can enforce; None if none is found."""
     rows, loop = _rows(run)
@@ -29,7 +25,9 @@ def one_at_a_time(problem: Problem, run: Run) -> Run | None:
         movers = [robot for robot in range(len(here)) if here[robot] != there[robot]]
         if len(movers) > 1:
             loop += at < loop
-            splits = ([*rows[: at + 1], _with(here, r, there[r]), *rows[at + 1 :]] for r in movers)
+            splits = (
+                [*rows[: at + 1], with_cell(here, r, there[r]), *rows[at + 1 :]] for r in movers
+            )
             if not (rows := next((s for s in splits if admits(problem, _run(s, loop))), [])):
                 return None
         at += 1
@@ -44,7 +42,7 @@ def compacted(problem: Problem, run: Run) -> Run:
             t = at
             while t not in (0, loop) and rows[t - 1][robot] == rows[t][robot] != rows[t + 1][robot]:
                 target = rows[t + 1][robot]
-                earlier = [*rows[:t], _with(rows[t], robot, target), *rows[t + 1 :]]
+                earlier = [*rows[:t], with_cell(rows[t], robot, target), *rows[t + 1 :]]
                 taken = problem.avoid_collisions and target in rows[t - 1]
                 if taken or not admits(problem, _run(earlier, loop)):
                     break
@@ -55,7 +53,9 @@ def compacted(problem: Problem, run: Run) -> Run:
 def shifted(run: Run, random: Random) -> Run:
     """The run with some robots early or late over a random stretch. It may break the mission."""
     rows, loop = _rows(run)
-    low, high = random.choice([span for span in ((0, loop), (loop, len(rows) - 1)) if span[0] < span[1]])
+    low, high = random.choice(
+        [span for span in ((0, loop), (loop, len(rows) - 1)) if span[0] < span[1]]
+    )
     robots = random.sample(range(len(rows[0])), random.randint(1, max(1, len(rows[0]) // 2)))
     own, others, length = random.randint(low, high), random.randint(low, high), random.randint(1, 3)
     tracks = []

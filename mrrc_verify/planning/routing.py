@@ -73,7 +73,9 @@ class _Laps:
 
 
 class Router:
-    def __init__(self, systems: Sequence[Abstraction], more: Sequence[str], deadline: Deadline) -> None:
+    def __init__(
+        self, systems: Sequence[Abstraction], more: Sequence[str], deadline: Deadline
+    ) -> None:
         """`more` names cells that regions mention, though perhaps no robot can enter them."""
         graphs = {id(system.successors): system.successors for system in systems}
         self.areas = Areas([*(cell for graph in graphs.values() for cell in graph), *more])
@@ -87,7 +89,11 @@ class Router:
 
     @property
     def work(self) -> float:
+        """Roughly the microseconds spent, counted so that results do not depend on the clock."""
         return sum(laps.forward.work + laps.backward.work for laps in self._kinds.values())
+
+    def spend(self, work: float) -> None:
+        self._laps[0].forward.work += work
 
     def twin(self, robot: int) -> tuple[int, int]:
         """Equal for robots that the world cannot tell apart."""
@@ -96,8 +102,10 @@ class Router:
     def _best(self, robot: int, itinerary: Itinerary) -> tuple[float, int]:
         """The least cost, and the cell in which the prefix then joins the lap."""
         laps = self._laps[robot]
-        costs = laps.forward.reach(self._starts[robot], itinerary.prefix) + laps.costs(itinerary.lap)
-        laps.forward.work += 10 + len(costs) / 500
+        costs = laps.forward.reach(self._starts[robot], itinerary.prefix) + laps.costs(
+            itinerary.lap
+        )
+        self.spend(15 + len(costs) / 500)
         return float(costs[join := int(costs.argmin())]), join
 
     def _route(self, robot: int, itinerary: Itinerary) -> list[list[str]]:

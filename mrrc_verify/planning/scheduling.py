@@ -4,19 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain, groupby
 
-from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import is_temporal
 from mrrc_verify.planning.routing import Router
-from mrrc_verify.planning.skeleton import Skeleton
-from mrrc_verify.run import Cells, Run, without_repeats
+from mrrc_verify.planning.skeleton import Phase, Skeleton
+from mrrc_verify.run import Cells, Run, with_cell, without_repeats
 
 
 def schedule(skeleton: Skeleton, router: Router, apart: bool) -> list[list[Cells]]:
     """The tuples of each phase. Where it can, it keeps the phase's rules, and the robots apart."""
     tracks = [_tracks(skeleton, router, robot) for robot in range(len(skeleton.columns))]
     return [
-        _interleave(legs, [f for f in phase.open if not is_temporal(f)], skeleton.words.mission, apart)
+        _interleave(skeleton, phase, legs, apart)
         for phase, legs in zip(skeleton.phases, zip(*tracks, strict=True), strict=True)
     ]
 
@@ -26,7 +25,7 @@ def run_of(skeleton: Skeleton, timed: list[list[Cells]]) -> Run:
 
 
 def _tracks(skeleton: Skeleton, router: Router, robot: int) -> list[list[str]]:
-    """One robot's cells in each phase. Among phases with one area, it moves in the first long one."""
+    """One robot's cells in each phase. Of phases with one area, it moves in the first long one."""
     column, legs = skeleton.columns[robot], router.route(robot, skeleton.itineraries[robot])
     tracks = []
     stretches = groupby(range(len(column)), key=lambda p: (column[p], p < skeleton.loop))
@@ -37,10 +36,16 @@ def _tracks(skeleton: Skeleton, router: Router, robot: int) -> list[list[str]]:
     return tracks
 
 
+def keeps_rules(skeleton: Skeleton, phase: Phase, cells: Cells) -> bool:
+    """Whether the tuple satisfies the phase's open formulas that speak of the present alone."""
+    truth = Evaluator(1, 0, lambda atom: skeleton.words.mission.holds(atom, cells))
+    return all(is_temporal(formula) or truth.holds(formula) for formula in phase.open)
+
+
 def _interleave(
-    legs: Sequence[list[str]], rules: list[Formula], mission: Mission, apart: bool
+    skeleton: Skeleton, phase: Phase, legs: Sequence[list[str]], apart: bool
 ) -> list[Cells]:
-    if not rules and not apart:
+    if not apart and all(map(is_temporal, phase.open)):
         steps = range(max(map(len, legs)))
         return [tuple(leg[t] if t < len(leg) else leg[-1] for leg in legs) for t in steps]
     timeline = [tuple(leg[0] for leg in legs)]
@@ -48,9 +53,11 @@ def _interleave(
 
     def allowed(cells: Cells, robot: int) -> bool:
         # Robots that are still to be timed will get out of the way by themselves.
-        if apart and any(c == cells[robot] and i != robot and i not in waiting for i, c in enumerate(cells)):
+        if apart and any(
+            c == cells[robot] and i != robot and i not in waiting for i, c in enumerate(cells)
+        ):
             return False
-        return all(map(Evaluator(1, 0, lambda atom: mission.holds(atom, cells)).holds, rules))
+        return keeps_rules(skeleton, phase, cells)
 
     while waiting:
         attempts = ((r, _insert(timeline, r, legs[r], allowed)) for r in waiting)
@@ -69,7 +76,7 @@ def _insert(
     """
 
     def cells(t: int, i: int) -> Cells:
-        return (*timeline[t][:robot], leg[i], *timeline[t][robot + 1 :])
+        return with_cell(timeline[t], robot, leg[i])
 
     @cache
     def free(t: int, i: int) -> bool:

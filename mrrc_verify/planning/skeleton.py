@@ -123,7 +123,9 @@ class Skeleton:
     def settle(self, phase: int, formula: Formula) -> "Skeleton":
         """Mark a formula's choice as made."""
         phases = list(self.phases)
-        phases[phase] = phases[phase]._replace(open=tuple(f for f in phases[phase].open if f != formula))
+        phases[phase] = phases[phase]._replace(
+            open=tuple(f for f in phases[phase].open if f != formula)
+        )
         return Skeleton(tuple(phases), self.loop, self.words)
 
     def require(self, phase: int, formula: Formula) -> "Skeleton":

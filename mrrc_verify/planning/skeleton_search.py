@@ -9,16 +9,28 @@ import math
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import count
-from typing import NamedTuple
+from random import Random
+from typing import NamedTuple, TypeAlias
 
 from mrrc_verify.deadline import progress
 from mrrc_verify.formula import Atom, Count, Formula, propositions
 from mrrc_verify.formula.syntax import operands_of, subformulas
 from mrrc_verify.planning.assignment import Vacancy, first_vacancy
-from mrrc_verify.planning.flaws import refinements
+from mrrc_verify.planning.flaws import collision_flaw, formula_flaw
+from mrrc_verify.planning.neighbourhood import loosened
 from mrrc_verify.planning.scheduling import run_of, schedule
-from mrrc_verify.planning.skeleton import Contradiction, Skeleton, Vocabulary, eventuality, permanence
+from mrrc_verify.planning.skeleton import (
+    Contradiction,
+    Skeleton,
+    Vocabulary,
+    eventuality,
+    permanence,
+)
 from mrrc_verify.planning.task import Task
+from mrrc_verify.planning.untangling import untangled
+from mrrc_verify.run import Cells
+
+_Choice: TypeAlias = tuple[int, Formula] | None
 
 
 class _Node(NamedTuple):
@@ -26,7 +38,7 @@ class _Node(NamedTuple):
     order: tuple[int, int]
     """Among equal bounds, the deepest first."""
     skeleton: Skeleton
-    choice: tuple[int, Formula] | None = None
+    choice: _Choice = None
     """A formula still to be put into a phase; most nodes are never opened."""
 
 
@@ -34,95 +46,127 @@ class SkeletonSearch:
     def __init__(self, task: Task) -> None:
         self._task, self._router = task, task.router
         self._words = words = Vocabulary(task.mission, task.router.areas)
+        self._apart = task.problem.avoid_collisions
         self._named = {a.robot for a in propositions(task.mission.formula) if isinstance(a, Atom)}
         self._symmetry = "symmetry" not in task.without
-        self._independent = not task.problem.avoid_collisions and _independent(words.mission.formula)
-        self._dive = 50 + 10 * len(subformulas(words.mission.formula))
+        self._independent = not self._apart and _independent(words.mission.formula)
+        self._size = len(subformulas(words.mission.formula))
         self._serial = count()
+        self._random = Random(0)
         self._open: list[_Node] = []
         self._seen: set[Hashable] = set()
+        self._good: Skeleton | None = None  # that of a cheapest run so far
         self._abandoned = math.inf  # the least bound of a skeleton that could not be refined
-        self._own_work = 0.0
+        self._untangle = False
         with suppress(Contradiction):
             self._open.append(_Node(0.0, (0, 0), Skeleton.root(words, task.router.open_to)))
-
-    @property
-    def _work(self) -> float:
-        return self._own_work + self._router.work
-
-    def advance(self, effort: float, ties: bool = False) -> None:
-        """Search on for about `effort` seconds' worth of work. `ties` seeks equally cheap runs."""
-        task, end = self._task, self._work + effort * 1e6
-
-        def promising(node: _Node) -> bool:
-            return node.bound <= task.cost * (1 + 1e-10) if ties else task.cheaper(node.bound)
-
-        while self._bound() and promising(self._open[0]) and self._work < end:
-            progress.info("plan: best cost %g, at least %g", task.cost, task.lower_bound)
-            node = heapq.heappop(self._open)
-            # Diving into the best child finds runs early; the queue proves them cheapest.
-            for _ in range(self._dive):
-                task.deadline.check()
-                if not (children := sorted(self._expand(node))):
-                    break
-                node = children.pop(0)
-                for child in children:
-                    heapq.heappush(self._open, child)
-                if not promising(node):
-                    heapq.heappush(self._open, node)
-                    break
-            else:
-                heapq.heappush(self._open, node)
 
     @property
     def exhausted(self) -> bool:
         return not self._open or not self._task.cheaper(self._open[0].bound)
 
-    def _bound(self) -> bool:
-        """Publish the lower bound, and say whether a skeleton is left."""
-        least = min(self._abandoned, self._open[0].bound if self._open else math.inf)
-        self._task.lower_bound = max(self._task.lower_bound, min(least, self._task.cost))
-        return bool(self._open)
+    def advance(self, effort: float, ties: bool = False) -> None:
+        """Search on for about `effort` seconds' worth of work. `ties` seeks equally cheap runs."""
+        task, end = self._task, self._router.work + effort * 1e6
+        while self._open and self._router.work < end and (ties or not self.exhausted):
+            progress.info("plan: best cost %g, at least %g", task.cost, task.lower_bound)
+            self._dive(self._open, self._seen, ties)
+            least = min(self._abandoned, task.cost, *(node.bound for node in self._open[:1]))
+            task.lower_bound = max(task.lower_bound, least)
+        if not self._open:
+            task.lower_bound = max(task.lower_bound, min(self._abandoned, task.cost))
 
-    def _node(self, bound: float, parent: _Node, skeleton: Skeleton, choice: tuple[int, Formula] | None = None) -> Iterator[_Node]:
-        if bound < math.inf and bound <= self._task.cost * (1 + 1e-10):
-            order = parent.order[0] - 1, next(self._serial)
-            yield _Node(max(bound, parent.bound), order, skeleton, choice)
+    def improve(self, effort: float) -> None:
+        """Seek cheaper runs near the best. The lower bound gains nothing from this."""
+        end, abandoned = self._router.work + effort * 1e6, self._abandoned
+        while self._good and self._router.work < end and not self._task.settled:
+            self._router.spend(100 * self._size)
+            with suppress(Contradiction):
+                near = loosened(self._good, self._router.open_to, self._random)
+                self._dive([_Node(0.0, (0, 0), near)], set(), ties=True)
+        self._abandoned = abandoned
+
+    def _dive(self, queue: list[_Node], seen: set[Hashable], ties: bool) -> None:
+        """Follow the best child down from the best node, and queue the others."""
+        node, self._untangle = heapq.heappop(queue), self._apart
+        for _ in range(50 + 10 * self._size):
+            if not self._task.within(node.bound) or not (
+                children := sorted(self._expand(node, seen))
+            ):
+                return
+            node = children.pop(0)
+            for child in children:
+                heapq.heappush(queue, child)
+            # Branching on each collision is slow, so once they are untangled the queue takes over.
+            if (not ties and not self._task.cheaper(node.bound)) or (
+                self._apart and not self._untangle
+            ):
+                break
+        heapq.heappush(queue, node)
 
     def _estimate(self, skeleton: Skeleton) -> tuple[float, Vacancy | None]:
         """The cost of the robots' routes, and the first vacancy."""
-        self._own_work += 30 + len(skeleton.phases) * (2 + len(skeleton.columns))
+        self._task.deadline.check()
+        self._router.spend(60 + len(skeleton.phases) * (6 + len(skeleton.columns)))
         cost = sum(self._router.best(*each)[0] for each in enumerate(skeleton.itineraries))
         if cost == math.inf:
             return cost, None
         return cost, first_vacancy(skeleton, self._router, "assignment" not in self._task.without)
 
-    def _expand(self, node: _Node) -> Iterator[_Node]:
+    def _expand(self, node: _Node, seen: set[Hashable]) -> Iterator[_Node]:
+        for bound, skeleton, choice in self._children(node, seen):
+            if self._task.within(bound):
+                order = node.order[0] - 1, next(self._serial)
+                yield _Node(max(bound, node.bound), order, skeleton, choice)
+
+    def _children(
+        self, node: _Node, seen: set[Hashable]
+    ) -> Iterator[tuple[float, Skeleton, _Choice]]:
         try:
             skeleton = node.skeleton.require(*node.choice) if node.choice else node.skeleton
         except Contradiction:
             return
         cost, vacancy = self._estimate(skeleton)
-        if cost == math.inf or not self._is_new(skeleton, vacancy):
+        if not self._task.within(cost) or (key := self._key(skeleton, vacancy)) in seen:
             return
+        seen.add(key)
         if vacancy:
             kinds = {self._kind(skeleton, robot): (extra, robot) for extra, robot in vacancy.extra}
             for extra, robot in kinds.values():
-                choice = vacancy.phase, self._words.inside(robot, vacancy.region)
-                yield from self._node(cost + extra, node, skeleton, choice)
+                yield (
+                    cost + extra,
+                    skeleton,
+                    (vacancy.phase, self._words.inside(robot, vacancy.region)),
+                )
             return
-        apart = self._task.problem.avoid_collisions
-        timed = schedule(skeleton, self._router, apart)
-        self._own_work += 200 + sum(map(len, timed)) * (10 + len(skeleton.columns) + 30 * apart)
-        if self._task.offer(run_of(skeleton, timed)):
+        timed = schedule(skeleton, self._router, self._apart)
+        steps = sum(map(len, timed))
+        self._router.spend(
+            200 + 25 * self._size + steps * (10 + len(skeleton.columns) + 30 * self._apart)
+        )
+        if self._offer(skeleton, timed):
             return
-        if (children := refinements(skeleton, timed, self._router, apart)) is None:
+        children = formula_flaw(skeleton, timed, self._router)
+        if children is None and self._apart:
+            children = collision_flaw(skeleton, timed)
+            if self._untangle:
+                self._untangle, team = False, range(len(skeleton.columns))
+                if mended := untangled(
+                    self._task, skeleton, timed, self._random.sample(team, len(team))
+                ):
+                    self._offer(skeleton, mended)
+        if children is None:
             self._abandoned = min(self._abandoned, max(cost, node.bound))
         for child in children or ():
-            self._task.deadline.check()
             cost, vacancy = self._estimate(child)
             extra = min(vacancy.extra, default=(math.inf,))[0] if vacancy else 0
-            yield from self._node(cost + extra, node, child)
+            yield cost + extra, child, None
+
+    def _offer(self, skeleton: Skeleton, timed: list[list[Cells]]) -> bool:
+        cost = self._task.offer(run_of(skeleton, timed))
+        if self._task.within(cost):
+            self._good = skeleton
+        return cost < math.inf
 
     def _kind(self, skeleton: Skeleton, robot: int) -> Hashable:
         """Equal for robots that neither the formula, the world nor the skeleton tells apart."""
@@ -130,15 +174,13 @@ class SkeletonSearch:
             return robot
         return self._router.twin(robot), skeleton.columns[robot]
 
-    def _is_new(self, skeleton: Skeleton, vacancy: Vacancy | None) -> bool:
-        key: Hashable = skeleton.phases, skeleton.loop
+    def _key(self, skeleton: Skeleton, vacancy: Vacancy | None) -> Hashable:
+        """Equal for skeletons whose best runs cost the same."""
         if self._symmetry and self._independent and not vacancy:
             # Only each robot's own order of goals matters, not their order across the team.
             placed = frozenset((p.holds, n < skeleton.loop) for n, p in enumerate(skeleton.phases))
-            key = skeleton.itineraries, placed
-        new = key not in self._seen
-        self._seen.add(key)
-        return new
+            return skeleton.itineraries, placed
+        return skeleton.phases, skeleton.loop
 
 
 def _independent(formula: Formula) -> bool:

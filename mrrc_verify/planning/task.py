@@ -10,6 +10,8 @@ from mrrc_verify.planning.routing import Router
 from mrrc_verify.problem import Problem
 from mrrc_verify.run import Run
 
+_MOST_TIES = 20
+
 
 class Task:
     def __init__(
@@ -33,23 +35,27 @@ class Task:
         """Whether the cost is below the best, by more than rounding."""
         return cost < self.cost * (1 - 1e-10)
 
+    def within(self, cost: float) -> bool:
+        """Whether the cost is finite and, up to rounding, not above the best."""
+        return cost <= self.cost * (1 + 1e-10) and cost < math.inf
+
     @property
     def settled(self) -> bool:
         """Whether the best run is proven cheapest, or it is proven that there is none."""
         return not self.cheaper(self.lower_bound)
 
-    def offer(self, run: Run) -> bool:
-        """Keep the run if it is among the cheapest; return whether it is a solution at all."""
+    def offer(self, run: Run) -> float:
+        """Keep the run if it is among the cheapest. Returns its cost, infinite for no solution."""
         if not admits(self.problem, run):
-            return False
+            return math.inf
         if self.serial:
             if (serial := one_at_a_time(self.problem, run)) is None:
-                return False
+                return math.inf
             run = serial
         cost = cost_of(self.problem, run)
         if self.cheaper(cost):
             self.runs, self.cost = [run], cost
             progress.info("plan: found a run of cost %g, at least %g", cost, self.lower_bound)
-        elif cost <= self.cost * (1 + 1e-10) and run not in self.runs:
+        elif self.within(cost) and len(self.runs) < _MOST_TIES and run not in self.runs:
             self.runs.append(run)
-        return True
+        return cost

@@ -67,7 +67,6 @@ class Terrain:
         self._predecessors = cache(self._list_predecessors)
         self.reach = lru_cache(cache_size(areas))(self._reach)
         self.work = 0.0
-        """Roughly the microseconds spent, counted so that results do not depend on the clock."""
 
     def _restrict(self, area: Area) -> Any:
         mask = self._areas.masks[area]

@@ -5,12 +5,12 @@ when it obeys each. So a counterexample gives a clause: every plan that holds ha
 moments that it breaches. A cheapest hitting set of such clauses that holds is a minimum.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 from mrrc_verify.deadline import progress
 from mrrc_verify.errors import InternalError
-from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan
+from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.checker import Checker, Part
@@ -18,7 +18,10 @@ from mrrc_verify.verification.obedience import breaches
 
 
 class MinimumSearch:
-    def __init__(self, checker: Checker, cost: Callable[[Moment], int]) -> None:
+    def __init__(
+        self, checker: Checker, cost: Callable[[Moment], int], types: Sequence[SyncType]
+    ) -> None:
+        self._types = types
         self._checker = checker
         self._cost = cost
         self._clauses: list[tuple[Moment, ...]] = []
@@ -27,7 +30,7 @@ class MinimumSearch:
         """No plan that holds is cheaper than this one."""
 
     def run(self) -> SyncPlan:
-        """A cheapest plan that holds. Lockstep must hold."""
+        """A cheapest plan that holds. The plan with every moment that is allowed must hold."""
         checker = self._checker
         while True:
             learnt: dict[tuple[Moment, ...], None] = {}
@@ -39,7 +42,9 @@ class MinimumSearch:
             if not learnt:
                 return self.candidate
             self._clauses += learnt
-            self.candidate = _plan(cheapest_hitting_set(self._clauses, self._cost, checker.deadline))
+            self.candidate = _plan(
+                cheapest_hitting_set(self._clauses, self._cost, checker.deadline)
+            )
             progress.info("sync: %d clauses, %d moments", len(self._clauses), len(self.candidate))
 
     def _clause(self, part: Part, plan: SyncPlan, execution: Execution) -> tuple[Moment, ...]:
@@ -48,7 +53,7 @@ class MinimumSearch:
             needed = self._grow(part, needed)
         if not needed or needed.intersection(plan):
             raise InternalError("a counterexample gave no clause that excludes its plan")
-        moments = _every_moment(self._checker.query.run)
+        moments = (m for m in _every_moment(self._checker.query.run) if m.type in self._types)
         return tuple(moment for moment in moments if needed.intersection(part.restrict([moment])))
 
     def _grow(self, part: Part, needed: frozenset[Moment]) -> frozenset[Moment]:

@@ -12,7 +12,7 @@ from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Stage, plural
-from mrrc_verify.run import Moment, Run, SyncPlan, Traffic, lockstep
+from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, Traffic
 from mrrc_verify.synchronization.minimum import MinimumSearch
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
@@ -27,10 +27,12 @@ class Synchronization(Stage):
 
     sync: SyncPlan
     optimal: bool
-    """Whether it is proven that no plan of whole-team moments for this run is cheaper."""
+    """Whether no plan of whole-team moments, of the allowed types, is cheaper for this run."""
     lower_bound: Traffic
     """The handshakes of a plan that no plan that holds can undercut."""
     method: str
+    subteams: bool
+    weak_only: bool
     backend: str
     checks: int
 
@@ -53,13 +55,14 @@ class Synchronization(Stage):
         if not self.optimal:
             result["lower_bound"] = self.lower_bound.per_lap
         result["messages"] = self.messages._asdict()
-        if any(self.messages_saved):
+        if self.subteams:
             result["messages_saved"] = self.messages_saved._asdict()
         return result | {"checks": self.checks, "backend": self.backend}
 
     def __str__(self) -> str:
         (per_lap, once), saved = self.handshakes, self.messages_saved
-        proof = "a proven minimum" + (" among whole-team plans" if any(saved) else "")
+        kinds = "weak " * self.weak_only + "whole-team " * self.subteams
+        proof = "a proven minimum" + (f" among {kinds}plans" if kinds else "")
         if not self.optimal:
             proof = f"not proven minimal, at least {self.lower_bound.per_lap} a lap"
         lines = [
@@ -68,7 +71,7 @@ class Synchronization(Stage):
             f"  {plural(self.messages.per_lap, 'message')} a lap and {self.messages.once} once",
             f"  holds under every timing, by {self.backend} in {plural(self.checks, 'check')}",
         ]
-        if any(saved):
+        if self.subteams:
             lines[2] += f" (sub-teams save {saved.per_lap} a lap and {saved.once} once)"
         return "\n".join(lines)
 
@@ -78,6 +81,7 @@ def synchronize(
     *,
     method: Literal["minimum", "paper"] = "minimum",
     subteams: bool = False,
+    weak_only: bool = False,
     weak_weight: float = 1,
     strong_weight: float = 2,
     backend: str | Backend | None = None,
@@ -89,9 +93,9 @@ def synchronize(
     """A sync plan for the problem's run, which replaces any that it has.
 
     `minimum` proves the plan cheapest under the weights, first per lap and then once; `paper` is
-    Algorithm 1. `subteams` then removes participants until none can be spared. At the timeout
-    the best plan verified so far is returned. The other arguments are those of `verify`.
-    Raises `InfeasibleError` if the run breaks the formula even in lockstep.
+    Algorithm 1. `subteams` then removes participants until none can be spared. `weak_only`
+    allows no strong moment. At the timeout the best plan verified so far is returned. The other
+    arguments are those of `verify`. Raises `InfeasibleError` if no plan holds for this run.
     """
     if method not in ("minimum", "paper"):
         raise ProblemError(f"the method is 'minimum' or 'paper', not {method!r}")
@@ -101,16 +105,22 @@ def synchronize(
     cost = _cost(run, weak_weight, strong_weight)
     _require_lockstep(query_of(problem))
     checker = Checker(problem, backend, acceptance, deadline, reduce, without)
-    search = MinimumSearch(checker, cost)
+    types = SYNC_TYPES[:1] if weak_only else SYNC_TYPES
+    fullest = tuple(Moment(at, types[-1]) for at in run.moments)
+    if weak_only and not checker.holds(fullest):
+        raise InfeasibleError(
+            "no plan of weak moments alone was found: this run needs a strong one"
+        )
+    search = MinimumSearch(checker, cost, types)
     try:
         checker.deadline = deadline.share(0.7)
-        plan = search.run() if method == "minimum" else algorithm_1(run, checker.holds)
+        plan = search.run() if method == "minimum" else algorithm_1(run, checker.holds, types)
         optimal = method == "minimum" or not plan
     except LimitError:
         checker.deadline = deadline
-        if timeout is None or not checker.holds(lockstep(run)):
+        if timeout is None or not checker.holds(fullest):
             raise
-        plan, optimal = _last(lockstep(run), fewer_moments(lockstep(run), checker.holds), deadline), False
+        plan, optimal = _last(fullest, fewer_moments(fullest, checker.holds), deadline), False
     checker.deadline = deadline
     if subteams:
         plan = _last(plan, fewer_participants(plan, problem.team, checker.holds), deadline)
@@ -121,6 +131,8 @@ def synchronize(
         optimal,
         bound,
         method,
+        subteams,
+        weak_only,
         checker.backend.name,
         checker.checks,
     )
@@ -133,7 +145,9 @@ def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> Syn
     except LimitError:
         if deadline.remaining is None:
             raise
-        logging.getLogger("mrrc_verify").warning("stopped at the limit; the plan holds, but may have more to spare")
+        logging.getLogger("mrrc_verify").warning(
+            "stopped at the limit; the plan holds, but may have more to spare"
+        )
     return plans[-1]
 
 

@@ -6,6 +6,7 @@ from enum import Enum
 from functools import cached_property
 from typing import ClassVar
 
+from mrrc_verify.errors import BackendError
 from mrrc_verify.formula import Mission
 from mrrc_verify.run import Cells, Run, SyncPlan
 from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
@@ -75,6 +76,12 @@ class Backend(ABC):
     @abstractmethod
     def version(self) -> str:
         """The checker's version. Raises `BackendError`, with the remedy, if it cannot run."""
+
+    def install(self) -> None:
+        """Fetch the checker, when the user asks for that with `backends install`."""
+        raise BackendError(
+            f"{self.name} has no installer; `mrrc-verify backends` says how to get it"
+        )
 
     @abstractmethod
     def check(self, query: Query, timeout: float | None) -> Answer:

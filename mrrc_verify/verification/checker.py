@@ -17,7 +17,7 @@ from mrrc_verify.verification.collisions import forbid_collisions
 from mrrc_verify.verification.lifting import lift
 from mrrc_verify.verification.projection import Projection
 from mrrc_verify.verification.registry import get_backend
-from mrrc_verify.verification.replay import replay
+from mrrc_verify.verification.replay import confirm
 
 
 def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
@@ -57,7 +57,7 @@ class Checker:
     ) -> None:
         off = switched_off(without)
         self.backend = get_backend(backend)
-        if not (reduce or self.backend.reduced):
+        if not (reduce or self.backend.reduced or backend is None):
             off |= {"conjuncts", "projection"}
         if acceptance == "paper":  # there an unseen robot can move while all others stall
             off |= {"projection"}
@@ -96,7 +96,7 @@ class Checker:
         if part.projection is None:
             return execution
         whole = replace(self.query, sync=sync)
-        lifted = _confirm(whole, lift(execution, part.projection, whole.automaton))
+        lifted = confirm(whole, lift(execution, part.projection, whole.automaton))
         if lifted is None:
             raise InternalError("a lifted counterexample does not replay")
         return lifted
@@ -137,7 +137,7 @@ class Checker:
             if not query.mission.satisfied_by(query.run.prefix, query.run.suffix):
                 raise BackendError(f"{name} says 'holds', but even lockstep fails{distrust}")
             return None
-        if answer.counterexample and (execution := _confirm(query, answer.counterexample)):
+        if answer.counterexample and (execution := confirm(query, answer.counterexample)):
             return execution
         raise BackendError(f"{name} says 'violated', but its trace does not replay{distrust}")
 
@@ -149,6 +149,8 @@ class Checker:
                 return self.backend.check(query, timeout)
             from mrrc_verify.isolation import isolated
 
+            if not self.checks:  # whatever it loads then serves every child
+                self.backend.version()
             return isolated(lambda: self.backend.check(query, timeout), self.deadline)
         except MrrcError:
             raise
@@ -157,15 +159,3 @@ class Checker:
         except (Exception, SystemExit) as error:
             failure = f"{self.backend.name} failed ({type(error).__name__}: {error})"
             raise BackendError(f"{failure}; try another back end") from error
-
-
-def _confirm(query: Query, claimed: Execution) -> Execution | None:
-    """The execution in tidy form, if it is one and breaks the mission."""
-    try:
-        tidy = Execution(tuple(map(tuple, claimed.prefix)), tuple(map(tuple, claimed.cycle)))
-    except (AttributeError, TypeError):
-        return None
-    execution = replay(query.automaton, tidy)
-    if execution and not query.mission.satisfied_by(execution.prefix, execution.cycle):
-        return execution
-    return None

@@ -47,11 +47,17 @@ class Projection:
         def rename(node: Formula) -> Formula | None:
             if isinstance(node, Atom) and node.robot is not None:
                 return Atom(numbers[node.region], self._names[node.robot])
-            return replace(node, region=numbers[node.region]) if isinstance(node, Atom | Count) else None
+            return (
+                replace(node, region=numbers[node.region])
+                if isinstance(node, Atom | Count)
+                else None
+            )
 
         cells = {cell for each in kept for cell in each}
         regions = {n: frozenset(c for c in cells if n in c.split()) for n in numbers.values()}
-        self.mission = Mission(substitute(mission.formula, rename), regions, (*self._names.values(),))
+        self.mission = Mission(
+            substitute(mission.formula, rename), regions, (*self._names.values(),)
+        )
 
     def look(self, robot: int, cell: str) -> str:
         """The reduced cell: the regions that the formula sees this robot in."""

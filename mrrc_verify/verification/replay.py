@@ -2,7 +2,19 @@
 
 from mrrc_verify.run import Cells
 from mrrc_verify.verification.automaton import State, TeamAutomaton
-from mrrc_verify.verification.backend import Execution
+from mrrc_verify.verification.backend import Execution, Query
+
+
+def confirm(query: Query, claimed: Execution) -> Execution | None:
+    """The execution in tidy form, if it is one and breaks the mission."""
+    try:
+        tidy = Execution(tuple(map(tuple, claimed.prefix)), tuple(map(tuple, claimed.cycle)))
+    except (AttributeError, TypeError):
+        return None
+    execution = replay(query.automaton, tidy)
+    if execution and not query.mission.satisfied_by(execution.prefix, execution.cycle):
+        return execution
+    return None
 
 
 def replay(automaton: TeamAutomaton, claimed: Execution) -> Execution | None:

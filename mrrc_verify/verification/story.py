@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from mrrc_verify.formula import Formula, propositions
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts, invariant
+from mrrc_verify.results import table
 from mrrc_verify.run import Cells, Moment
 from mrrc_verify.verification.backend import Execution, Query
 from mrrc_verify.verification.obedience import Breach, breaches
@@ -20,6 +21,8 @@ class Counterexample(Execution):
 
     broken: Formula
     """A conjunct of the formula that is false on it."""
+    step: int | None
+    """The first step at which that is plain, if the conjunct is an invariant."""
     remedy: Moment | None
     """A whole-team moment that rules it out; None if the run fails even in lockstep."""
     story: str
@@ -47,7 +50,10 @@ def explain(query: Query, execution: Execution) -> Counterexample:
     else:
         lines.append("The run breaks it even in lockstep, so no added moment can mend the plan.")
     lines += ["", *_table(query, execution, involved, step)]
-    return Counterexample(execution.prefix, execution.cycle, broken, remedy, "\n".join(lines))
+    first = None if rule is None else int(step)
+    return Counterexample(
+        execution.prefix, execution.cycle, broken, first, remedy, "\n".join(lines)
+    )
 
 
 def _most_telling(
@@ -93,8 +99,7 @@ def _table(query: Query, execution: Execution, robots: list[int], step: float) -
     for t in range(first, min(len(word), first + _ROWS)):
         notes = ["the mission breaks here"] * (t == step) + ["repeats from here"] * (t == loop)
         rows.append([str(t), *(word[t][i] for i in robots), "<- " * bool(notes) + "; ".join(notes)])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(["", *map(str.ljust, row, widths)]).rstrip() for row in rows]
+    lines = table(rows)
     if len(rows) <= len(word) or len(robots) < len(word[0]):
         lines.append(f"  (an excerpt of {len(word)} steps, repeating from {loop}; --json has all)")
     return lines

@@ -2,17 +2,19 @@
 
 import logging
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import BackendError, NoAnswerError
+from mrrc_verify.errors import NoAnswerError
+from mrrc_verify.files.output import write_files
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Displayed
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.registry import backend_names, get_backend
+from mrrc_verify.verification.registry import backends
 from mrrc_verify.verification.story import Counterexample, explain
 
 
@@ -20,6 +22,7 @@ from mrrc_verify.verification.story import Counterexample, explain
 class Verification(Displayed):
     """A verdict. It counts as true only when the plan holds."""
 
+    problem: Problem = field(repr=False)
     verdict: Verdict
     backend: str
     counterexample: Counterexample | None = None
@@ -37,6 +40,17 @@ class Verification(Displayed):
             meaning = f"this timing breaks the mission.\n{self.counterexample.story}"
         each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
         return "\n".join([f"{self.verdict} ({self.backend}): {meaning}", *each])
+
+    def write_report(self, path: str | Path) -> None:
+        """Write a page that shows the verdict, and plays the counterexample if there is one."""
+        from mrrc_verify.report.page import verification_page
+
+        write_files({Path(path): verification_page(self)})
+
+    def _repr_html_(self) -> str:
+        from mrrc_verify.report.page import framed, verification_page
+
+        return framed(verification_page(self)) if self.counterexample else super()._repr_html_()
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"verdict": self.verdict.value, "backend": self.backend}
@@ -74,27 +88,25 @@ def verify(
             name = checker.backend.name
             execution = checker.counterexample(checker.query.sync)
         except NoAnswerError as error:
-            return Verification(Verdict.UNKNOWN, name, reason=str(error))
+            return Verification(problem, Verdict.UNKNOWN, name, reason=str(error))
         if execution is None:
-            return Verification(Verdict.HOLDS, name)
-        return Verification(Verdict.VIOLATED, name, explain(checker.query, execution))
+            return Verification(problem, Verdict.HOLDS, name)
+        return Verification(problem, Verdict.VIOLATED, name, explain(checker.query, execution))
 
     if backend != "all":
         return ask(backend, deadline)
-    names = [name for name in backend_names() if _available(name)]
-    return _together([ask(n, deadline.share(1 / (len(names) - i))) for i, n in enumerate(names)])
+    names = []
+    for name, available, detail in backends():
+        if available:
+            names.append(name)
+        else:
+            logging.getLogger("mrrc_verify").warning("skipping %s: %s", name, detail)
+    return _together(
+        problem, [ask(n, deadline.share(1 / (len(names) - i))) for i, n in enumerate(names)]
+    )
 
 
-def _available(name: str) -> bool:
-    try:
-        get_backend(name)
-    except BackendError as error:
-        logging.getLogger("mrrc_verify").warning("skipping %s: %s", name, error)
-        return False
-    return True
-
-
-def _together(opinions: list[Verification]) -> Verification:
+def _together(problem: Problem, opinions: list[Verification]) -> Verification:
     """One verdict if all agree. A replayed counterexample outweighs a checker without answer."""
     verdicts = {opinion.verdict for opinion in opinions}
     said = ", ".join(f"{opinion.backend}: {opinion.verdict}" for opinion in opinions)
@@ -105,4 +117,4 @@ def _together(opinions: list[Verification]) -> Verification:
         return replace(decided, backend="all", opinions=tuple(opinions))
     else:
         reason = f"not every back end gave a verdict ({said})"
-    return Verification(Verdict.UNKNOWN, "all", reason=reason, opinions=tuple(opinions))
+    return Verification(problem, Verdict.UNKNOWN, "all", reason=reason, opinions=tuple(opinions))

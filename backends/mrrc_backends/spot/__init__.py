@@ -29,6 +29,7 @@ class SpotBackend(Backend):
             ) from error
 
     def check(self, query: Query, timeout: float | None) -> Answer:
+        self.version()
         from mrrc_backends.spot import explicit, symbolic
 
         large = _is_large(query) if self._symbolic is None else self._symbolic

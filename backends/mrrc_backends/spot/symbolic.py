@@ -50,7 +50,9 @@ class _Product:
             elif _is_until(node):
                 order[node] = None
         order.update(dict.fromkeys(range(len(self.programs))))
-        widths = [(len(self.programs[k]) - 1).bit_length() if isinstance(k, int) else 1 for k in order]
+        widths = [
+            (len(self.programs[k]) - 1).bit_length() if isinstance(k, int) else 1 for k in order
+        ]
         # Variables are only numbers, and these BDDs never meet Spot's own, so both may use them.
         spot.make_bdd_dict()  # starts BuDDy
         if (missing := 2 * sum(widths) - buddy.bdd_extvarnum(0)) > 0:
@@ -110,7 +112,10 @@ class _Product:
         if self.automaton.acceptance == "paper" and not any(
             moment.at >= self.automaton.run.suffix_start for moment in self.automaton.sync
         ):
-            places = [[run.beta[i.moment - 1] for i in p] for run, p in zip(runs, self.programs, strict=True)]
+            places = [
+                [run.beta[i.moment - 1] for i in p]
+                for run, p in zip(runs, self.programs, strict=True)
+            ]
             yield all_of(
                 self._among(r, (pc for pc, place in enumerate(each) if place > len(runs[r].prefix)))
                 for r, each in enumerate(places)
@@ -136,7 +141,11 @@ class _Product:
             if _is_until(node):
                 return buddy.bdd_ithvar(self.bits[node][0])
             values = [self.value(operand) for operand in node.operands]
-            return -values[0] if node.operator == "!" else {"&": all_of, "|": any_of}[node.operator](values)
+            return (
+                -values[0]
+                if node.operator == "!"
+                else {"&": all_of, "|": any_of}[node.operator](values)
+            )
         exactly = [TRUE]
         for robot, pcs in self._entrants(node).items():
             inside = self._among(robot, pcs)

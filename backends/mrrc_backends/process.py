@@ -1,0 +1,90 @@
+"""Runs a checker's commands in a scratch folder, and leaves no process or file behind."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from mrrc_verify import BackendError, LimitError
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.isolation import unwinding_on_termination
+
+_MOST_OUTPUT = 64 * 2**20
+
+
+def find_program(setting: str, *names: str) -> str | None:
+    """The program that the environment variable names, or else the first of these on PATH."""
+    chosen = os.environ.get(setting)
+    found = next(filter(None, map(shutil.which, [chosen] if chosen else names)), None)
+    if chosen and not found:
+        raise BackendError(f"{setting} is {chosen!r}, which is no program; correct or unset it")
+    return found and os.path.abspath(found)
+
+
+def unreadable(tool: str, what: str, output: str) -> BackendError:
+    tail = "".join(c if c.isprintable() else " " for c in " ".join(output[-300:].split()))
+    said = f" (it ended with: {tail})" if tail else ""
+    return BackendError(f"{tool} {what}{said}; check its installation, or try another back end")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+    deadline: Deadline
+
+    def run(self, tool: str, command: Sequence[str], statuses: Sequence[int] = (0,)) -> str:
+        """What the command printed. It must end in time, and with one of these statuses."""
+        log = self.folder / "output"
+        with log.open("wb") as sink:
+            try:
+                child = subprocess.Popen(
+                    command,
+                    cwd=self.folder,
+                    env={**os.environ, "TMPDIR": str(self.folder)},
+                    stdin=subprocess.DEVNULL,
+                    stdout=sink,
+                    stderr=subprocess.STDOUT,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                raise unreadable(tool, f"cannot be started: {error.strerror}", "") from error
+            try:
+                while child.poll() is None and log.stat().st_size <= _MOST_OUTPUT:
+                    self.deadline.check()
+                    time.sleep(0.003)
+            finally:
+                with suppress(OSError, AttributeError):  # Windows has no process groups
+                    os.killpg(child.pid, signal.SIGKILL)
+                child.kill()
+                child.wait()
+        if log.stat().st_size > _MOST_OUTPUT:
+            raise unreadable(tool, "prints without end", "")
+        output = log.read_text(errors="replace")
+        if child.returncode not in statuses:
+            raise unreadable(tool, f"failed with status {child.returncode}", output)
+        return output
+
+
+@contextmanager
+def workspace(timeout: float | None) -> Iterator[Workspace]:
+    with unwinding_on_termination(), tempfile.TemporaryDirectory(prefix="mrrc-") as folder:
+        yield Workspace(Path(folder), Deadline(timeout))
+
+
+def ask_version(tool: str, command: Sequence[str], pattern: str) -> str:
+    """The first group of the pattern in what the command prints."""
+    try:
+        with workspace(10) as space:
+            output = space.run(tool, command, statuses=range(3))
+    except LimitError as error:
+        raise unreadable(tool, "does not answer", "") from error
+    if not (found := re.search(pattern, output)):
+        raise unreadable(tool, "does not tell its version", output)
+    return found[1]

@@ -1,0 +1,49 @@
+"""A formula's tableau as Promela statements, of a size linear in the formula.
+
+SPIN's own translator needs minutes for five nested operators. Larger formulas get this instead.
+"""
+
+from collections.abc import Callable, Iterator
+
+from mrrc_encoders.names import remark
+from mrrc_verify.formula import Formula, Op
+from mrrc_verify.formula.rewriting import normal_form
+from mrrc_verify.formula.syntax import is_temporal, op, subformulas
+
+
+class Monitor:
+    """Blocks, or leaves a duty undone for ever, unless the word breaks the formula."""
+
+    def __init__(self, formula: Formula, expression: Callable[[Formula], str]) -> None:
+        self._expression = expression
+        self._root = normal_form(op("!", formula))
+        nodes = [
+            f for f in reversed(subformulas(self._root)) if isinstance(f, Op) and is_temporal(f)
+        ]
+        self._flags = {node: f"owed{n}" for n, node in enumerate(nodes, 1)}
+        self.duties = [f"!{flag}" for node, flag in self._flags.items() if node.operator == "U"]
+        """Conditions that must each hold again and again."""
+
+    def variables(self) -> Iterator[str]:
+        yield "bool broken;  /* the guess that this execution breaks the mission, by owing: */"
+        yield from (f"bool {flag};  /* {remark(node)} */" for node, flag in self._flags.items())
+
+    def start(self) -> str:
+        return f"if :: {self._demand(self._root)}; broken = true :: skip fi;"
+
+    def step(self) -> Iterator[str]:
+        yield "/* What is owed is paid now, or passed on to its parts or to the next instant. */"
+        for node, flag in self._flags.items():
+            parts = list(map(self._demand, node.operands))
+            if node.operator == "&":
+                action = f"{'; '.join(parts)}; {flag} = false"
+            elif node.operator == "|":
+                action = f"if :: {' :: '.join(parts)} fi; {flag} = false"
+            else:
+                action = f"if :: {parts[1]}; {flag} = false :: {parts[0]} fi"
+            yield f"if :: {flag} -> {action} :: else fi;"
+
+    def _demand(self, node: Formula) -> str:
+        if isinstance(node, Op) and node in self._flags:
+            return f"{self._flags[node]} = true"
+        return f"({self._expression(node)})"

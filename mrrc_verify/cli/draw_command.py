@@ -1,0 +1,37 @@
+import argparse
+import io
+from pathlib import Path
+
+from mrrc_verify import ProblemError, load, simulate
+from mrrc_verify.cli import options, status
+from mrrc_verify.files.output import write_files
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_file(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="a .svg, .png or .pdf file"
+    )
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--trajectories", action="store_true", help="the plan's simulated paths")
+    kind.add_argument("--stay", metavar="CELL", help="the field that stays in this cell")
+    kind.add_argument("--exit", nargs=2, metavar=("CELL", "NEXT"), help="the field that leaves it")
+    options.add_drive(parser)
+    parser.epilog = "By default it draws the partition."
+
+
+def run(args: argparse.Namespace) -> int:
+    if (format := args.output.suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+        raise ProblemError("the name must end in .svg, .png or .pdf", source=str(args.output))
+    from mrrc_verify import pictures
+
+    problem = load(args.file)
+    if args.trajectories:
+        figure = pictures.trajectories(simulate(problem, laps=args.laps, seed=args.seed))
+    elif args.stay or args.exit:
+        figure = pictures.vector_field(problem, *args.exit or [args.stay])
+    else:
+        figure = pictures.partition(problem)
+    figure.savefig(picture := io.BytesIO(), format=format, dpi=130)
+    write_files({args.output: picture.getvalue()})
+    return status.DONE

@@ -1,0 +1,42 @@
+"""Turns running out of memory into a message, even where a C library would abort."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.errors import LimitError
+
+
+def within_memory(work: Callable[[], int], megabytes: int | None) -> int:
+    """Under our limit or the system's, do the work in a child process and watch it."""
+    if megabytes is None and not _system_has_limit():
+        return work()
+    from mrrc_verify.isolation import isolated
+
+    def watch(child: int) -> None:
+        if megabytes and _resident(child) > megabytes * 2**20:
+            raise LimitError(f"the memory limit of {megabytes} MB was reached; allow more")
+
+    if not hasattr(os, "fork"):
+        raise LimitError("--memory-limit needs a system whose processes can fork")
+    return isolated(work, Deadline(None), watch)
+
+
+def _system_has_limit() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+
+
+def _resident(pid: int) -> int:
+    import psutil
+
+    total = 0
+    with suppress(psutil.Error):
+        for process in (top := psutil.Process(pid), *top.children(recursive=True)):
+            total += process.memory_info().rss
+    return total

@@ -1,0 +1,15 @@
+import argparse
+
+from mrrc_verify import json_schema
+from mrrc_verify.cli import options, status
+from mrrc_verify.cli.printing import put
+from mrrc_verify.files.output import to_json
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_output(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    put(to_json(json_schema()), args.output)
+    return status.DONE

@@ -1,0 +1,1 @@
+"""From a verified plan to what each robot runs: its strategy, controllers and executor."""

@@ -1,0 +1,69 @@
+"""Among runs of one cost, looks for the one that needs the fewest handshakes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+
+from mrrc_verify.deadline import Deadline, progress
+from mrrc_verify.errors import InfeasibleError, LimitError
+from mrrc_verify.planning.criteria import admits
+from mrrc_verify.planning.retiming import compacted, one_at_a_time, shifted
+from mrrc_verify.problem import Problem
+from mrrc_verify.run import Run
+from mrrc_verify.synchronization.synchronize import Synchronization
+
+_TRIES = 30  # random shifts for each alternative; most break the mission
+
+
+def affordable(run: Run) -> int:
+    """A number of alternatives that takes a few seconds, judged by the run's size alone."""
+    return max(1, min(24, 6000 // (len(run.tuples) * len(run.at(1)) ** 2)))
+
+
+def quietest(
+    problem: Problem,
+    runs: Sequence[Run],
+    budget: int,
+    synchronize: Callable[[Run, Deadline], Synchronization],
+    deadline: Deadline,
+) -> Synchronization:
+    """The best sync plan for the first run and up to `budget` others, retimed ones among them."""
+    best: Synchronization | None = None
+    failure: Exception = InfeasibleError("there is no run")
+    tried: set[Run] = set()
+
+    def candidates() -> Iterator[Run | None]:
+        yield runs[0]
+        yield compacted(problem, runs[0])
+        yield one_at_a_time(problem, runs[0])
+        yield from runs[1 : 1 + budget // 3]
+        random = Random(0)
+        for _ in range(_TRIES * budget):
+            yield shifted(best.problem.require_run() if best else runs[0], random)
+
+    for run in candidates():
+        if run is None or run in tried or (tried and not admits(problem, run)):
+            continue
+        tried.add(run)
+        progress.info("deploy: run %d of at most %d", len(tried), budget + 1)
+        try:
+            found = synchronize(run, deadline.share(0.5) if best else deadline)
+            if best is None or _rank(found) < _rank(best):
+                best = found
+        except InfeasibleError as error:
+            failure = error if len(tried) == 1 else failure
+        except LimitError:
+            if best is None:
+                raise
+            break
+        if best and (len(tried) > budget or not best.sync):
+            break
+        if len(tried) > budget + 2 or not budget:
+            break
+    if best is None:
+        raise failure
+    return best
+
+
+def _rank(found: Synchronization) -> tuple[int, ...]:
+    """Of equally quiet plans, one with fewer strong moments suffers less from latency."""
+    return *found.handshakes, *found.messages, sum(moment.type == "strong" for moment in found.sync)

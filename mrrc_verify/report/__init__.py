@@ -1,0 +1,1 @@
+"""A page that plays a plan or a counterexample, in one file that works offline."""

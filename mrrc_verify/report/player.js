@@ -1,0 +1,193 @@
+"use strict";
+const $ = (selector) => document.querySelector(selector);
+const data = JSON.parse($("#data").textContent);
+const ROBOT_COLOURS = ["#009e73", "#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9", "#8a6fd1"];
+const robotColour = (n) => ROBOT_COLOURS[n % ROBOT_COLOURS.length];
+const regionColour = (n) => `hsl(${(45 + n * 137.5) % 360} 65% 55%)`;
+const LANE = 42, LABELS = 76;
+let scene, playing = false, markers = [], cursor, toX;
+
+// Text is only ever set as text, never parsed.
+function add(parent, tag, attributes = {}, text) {
+  const node = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  if (text !== undefined) node.textContent = text;
+  return parent.appendChild(node);
+}
+
+// The index of the last row that starts at or before the time.
+function rowAt(rows, time) {
+  let low = 0, high = rows.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (rows[middle][0] <= time) low = middle; else high = middle - 1;
+  }
+  return low;
+}
+
+function drawMap() {
+  const map = $("#map"), world = data.world;
+  if (!world) return map.setAttribute("hidden", "");
+  map.replaceChildren();
+  map.setAttribute("viewBox", `-12 -12 ${world.size[0] + 24} ${world.size[1] + 24}`);
+  const pixel = 1 / (map.getScreenCTM()?.a || 1);
+  add(map, "polygon", { class: "floor", points: world.boundary });
+  for (const [name, points] of world.cells) {
+    add(add(map, "polygon", { class: "cell", points }), "title", {}, name);
+  }
+  world.regions.forEach(([points], n) => {
+    add(map, "polygon", { class: "region", points, fill: regionColour(n), stroke: regionColour(n) });
+  });
+  for (const points of world.obstacles) add(map, "polygon", { class: "obstacle", points });
+  world.regions.forEach(([, [x, y]], n) => {
+    add(map, "text", { x, y, "font-size": 13 * pixel }, data.regions[n]);
+  });
+  const trails = scene.lanes.map((_, n) => add(map, "polyline", { class: "trail", stroke: robotColour(n) }));
+  markers = trails.map((trail, n) => {
+    const body = add(map, "g", { class: "robot", fill: robotColour(n) });
+    add(body, "path", { d: "M3 0L-14 8L-10 0L-14 -8Z", transform: `scale(${pixel})` });
+    add(body, "title", {}, data.robots[n]);
+    return { body, trail };
+  });
+}
+
+function drawTimeline() {
+  const chart = $("#timeline"), width = chart.clientWidth, bottom = LANE * scene.lanes.length + 4;
+  chart.replaceChildren();
+  chart.setAttribute("height", bottom + 18);
+  toX = (time) => LABELS + (time / scene.end) * (width - LABELS - 8);
+  scene.lanes.forEach((lane, n) => {
+    const y = n * LANE + 18, name = data.robots[n];
+    add(chart, "circle", { cx: 5, cy: y + 8, r: 4, fill: robotColour(n) });
+    add(chart, "text", { x: 13, y: y + 12 }, name.length > 10 ? name.slice(0, 9) + "…" : name);
+    lane.visits.forEach(([start, cell, regions], i) => {
+      const x = toX(start), span = toX(lane.visits[i + 1]?.[0] ?? scene.end) - x;
+      const fill = regions.length ? regionColour(regions.at(-1)) : "var(--line)";
+      const box = add(chart, "rect", { class: "visit", x, y, width: span, height: 16, fill, "fill-opacity": 0.6 });
+      add(box, "title", {}, describe(cell, regions));
+      const label = regions.length ? data.regions[regions.at(-1)] : cell;
+      if (span > 7 * label.length + 12) {
+        add(chart, "text", { x: x + span / 2, y: y + 12, "text-anchor": "middle" }, label);
+      }
+    });
+    for (const [start, end] of lane.waits) {
+      add(chart, "rect", { class: "wait", x: toX(start), y: y + 17, width: toX(end) - toX(start), height: 4 });
+    }
+    let free = -Infinity;
+    for (const [time, moment, type] of lane.marks) {
+      const x = toX(time), shape = type === "weak" ? "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0" : "m-5 0l5-5l5 5l-5 5z";
+      add(add(chart, "path", { class: type, d: `M${x} ${y}${shape}` }), "title", {}, `${type} at ${moment}`);
+      if (x < free) continue;
+      add(chart, "text", { x, y: y - 6, "text-anchor": "middle" }, moment);
+      free = x + 22;
+    }
+  });
+  const label = (x, text, anchor) => add(chart, "text", { x, y: bottom + 12, "text-anchor": anchor }, text);
+  if (scene.loop === undefined) {
+    label(toX(0), "0", "start");
+    label(toX(scene.end), `${scene.end.toFixed(1)} s`, "end");
+  } else {
+    const x = toX(scene.loop);
+    add(chart, "line", { class: "rule", x1: x, x2: x, y1: 0, y2: bottom });
+    label(x, "repeats from here", x > width - 110 ? "end" : "start");
+  }
+  cursor = add(chart, "line", { class: "cursor", y1: 0, y2: bottom });
+}
+
+function describe(cell, regions) {
+  return cell + (regions.length ? ` (${regions.map((n) => data.regions[n]).join(", ")})` : "");
+}
+
+function seek(time) {
+  $("#time").value = time = Math.min(Math.max(time, 0), scene.end);
+  const step = Math.min(Math.floor(time), scene.end - 1);
+  $("#clock").textContent = scene.unit === "s" ? `${time.toFixed(1)} s` : `step ${step}`;
+  cursor.setAttribute("transform", `translate(${toX(time)})`);
+  scene.lanes.forEach((lane, n) => {
+    const [, cell, regions] = lane.visits[rowAt(lane.visits, time)];
+    const waits = lane.waits.some(([start, end]) => start <= time && time < end);
+    $("#robots").children[n].lastChild.textContent = ` ${waits ? "waits" : "is"} in ${describe(cell, regions)}`;
+    if (!data.world) return;
+    const i = rowAt(lane.track, time), from = lane.track[i], to = lane.track[i + 1] ?? from;
+    const share = to[0] > from[0] ? (time - from[0]) / (to[0] - from[0]) : 0;
+    const [x, y] = [1, 2].map((axis) => from[axis] + share * (to[axis] - from[axis]));
+    markers[n].body.setAttribute("transform", `translate(${x} ${y}) rotate(${from[3] * 180 / Math.PI})`);
+    markers[n].trail.setAttribute("points", [...lane.track.slice(0, i + 1).map((p) => p.slice(1, 3)), [x, y]]);
+  });
+}
+
+function redraw(time) {
+  drawMap();
+  drawTimeline();
+  seek(time);
+}
+
+function show(index) {
+  scene = data.scenes[index];
+  for (const button of document.querySelectorAll("[data-scene]")) {
+    button.setAttribute("aria-pressed", Number(button.dataset.scene) === index);
+  }
+  $("#note").hidden = !scene.note;
+  $("#note").textContent = scene.note ? `${scene.title}. ${scene.note}` : "";
+  $("#time").max = scene.end;
+  play(false);
+  redraw(scene.breaks ?? 0);
+}
+
+function play(on) {
+  cancelAnimationFrame(playing);
+  playing = false;
+  $("#play").textContent = on ? "Pause" : "Play";
+  if (!on) return;
+  if (Number($("#time").value) >= scene.end * 0.999) seek(0);
+  const rate = scene.unit === "s" ? scene.end / 25 : Math.max(1.5, scene.end / 40);
+  let last;
+  playing = requestAnimationFrame(function frame(now) {
+    const time = Number($("#time").value) + rate * (now - (last ?? now)) / 1000;
+    last = now;
+    seek(time);
+    if (time >= scene.end) play(false); else playing = requestAnimationFrame(frame);
+  });
+}
+
+function sceneButton(parent, index, text) {
+  add(parent, "button", { type: "button", "data-scene": index }, text).onclick = () => {
+    show(index);
+    $("#player").scrollIntoView({ block: "nearest" });
+  };
+}
+
+$("#formula").textContent = data.formula;
+if (data.verdict) Object.assign($("#verdict"), { hidden: false, className: data.verdict[0], textContent: data.verdict[1] });
+data.scenes.forEach((each, n) => each.hidden || sceneButton($("#scenes"), n, each.title));
+data.robots.forEach((name, n) => {
+  const item = add($("#robots"), "li");
+  add(item, "i").style.background = robotColour(n);
+  add(item, "b", {}, name);
+  add(item, "span");
+});
+if (data.comparison) {
+  const { rows, caption } = data.comparison;
+  $("#comparison").hidden = false;
+  $("#comparison p").textContent = caption;
+  rows[0].forEach((_, column) => {
+    const line = add($("#comparison table"), "tr");
+    rows.forEach((row, n) => add(line, n && column ? "td" : "th", {}, row[column]));
+  });
+}
+for (const moment of data.moments ?? []) {
+  $("#moments").hidden = false;
+  const item = add($("#moments ul"), "li");
+  add(item, "i", { class: moment.type });
+  add(item, "b", {}, moment.name);
+  add(item, "p", {}, moment.why);
+  if (moment.scene) sceneButton(item, moment.scene, "Show that execution");
+}
+$("#play").onclick = () => play(!playing);
+$("#time").oninput = (event) => seek(Number(event.target.value));
+$("#timeline").onclick = (event) => {
+  const x = event.clientX - $("#timeline").getBoundingClientRect().left;
+  seek(scene.end * (x - toX(0)) / (toX(scene.end) - toX(0)));
+};
+addEventListener("resize", () => redraw(Number($("#time").value)));
+show(0);

@@ -1,0 +1,134 @@
+"""Drives and executions as data for the page's player, on a canvas 1000 units across."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, groupby, pairwise
+from typing import Any
+
+from mrrc_verify.deployment.strategy import Strategy, queues
+from mrrc_verify.problem import Problem
+from mrrc_verify.simulation.trial import Trial, meetings
+from mrrc_verify.verification.backend import Execution
+from mrrc_verify.world.map import Point
+
+_MOST_FRAMES = 1500
+
+
+class Canvas:
+    """The problem's map, if it has one, with y pointing down."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        xs, ys = zip(*(problem.map.boundary if problem.map else [(0, 0), (1, 1)]), strict=True)
+        self._left, self._top = min(xs), max(ys)
+        self._scale = 1000 / max(max(xs) - min(xs), max(ys) - min(ys))
+        self._size = self.point((max(xs), min(ys)))
+
+    def point(self, point: Sequence[float]) -> list[float]:
+        x, y = point[0] - self._left, self._top - point[1]
+        return [round(x * self._scale, 2), round(y * self._scale, 2)]
+
+    def _ring(self, polygon: Iterable[Point]) -> list[list[float]]:
+        return list(map(self.point, polygon))
+
+    def world(self) -> dict[str, Any] | None:
+        if (world := self.problem.map) is None:
+            return None
+        import shapely
+
+        return {
+            "size": self._size,
+            "boundary": self._ring(world.boundary),
+            "obstacles": list(map(self._ring, world.obstacles)),
+            "cells": [[name, self._ring(cell)] for name, cell in world.partition.cells.items()],
+            "regions": [
+                [self._ring(ring), self.point(shapely.Polygon(ring).point_on_surface().coords[0])]
+                for ring in world.regions.values()
+            ],
+        }
+
+    def drive(self, trial: Trial, strategies: Sequence[Strategy]) -> dict[str, Any]:
+        times, lanes = trial._trace.times, []
+        stride = 1 + len(times) // _MOST_FRAMES
+        for own, samples in zip(strategies, zip(*trial._trace.samples, strict=True), strict=True):
+            visits = _changes(times, [sample.moves for sample in samples])
+            waits = _changes(times, [sample.waiting for sample in samples])
+            passes = _changes(times, [sample.passed for sample in samples])
+            kept = sorted(
+                {*range(0, len(times), stride), *(bisect_left(times, t) for t, _ in visits)}
+            )
+            lanes.append(
+                {
+                    "visits": [self._visit(t, own.cell(moves)) for t, moves in visits],
+                    "waits": [[t, end] for (t, held), (end, _) in pairwise(waits) if held],
+                    "marks": [
+                        [t, due.entry.moment, due.entry.type]
+                        for (_, first), (t, last) in pairwise(passes)
+                        for due in filter(None, map(own.occurrence, range(first, last)))
+                    ],
+                    "track": [
+                        [round(times[n], 6), *self.point(state), round(-state[2], 2)]
+                        for n in (*kept, len(times) - 1)
+                        if (state := samples[n].state)
+                    ],
+                }
+            )
+        return {"end": times[-1] or 1, "unit": "s", "lanes": lanes}
+
+    def execution(self, execution: Execution, problem: Problem) -> dict[str, Any]:
+        """An execution of this problem's plan, twice round its cycle. A step takes one unit."""
+        word = (*execution.prefix, *execution.cycle * 2)
+        tracks, steps = list(zip(*word, strict=True)), range(len(word))
+        moves = [[0, *accumulate(a != b for a, b in pairwise(track))] for track in tracks]
+        lanes: list[dict[str, Any]] = [
+            {
+                "visits": [self._visit(*visit) for visit in _changes(steps, track)],
+                "waits": [],
+                "marks": [],
+                "track": self._hops(robot, _changes(steps, track)),
+            }
+            for robot, track in enumerate(tracks)
+        ]
+        planned, types = queues(problem), {m.at: m.type for m in problem.sync or ()}
+        laps = [
+            made[-1] // s.lap_moves for made, s in zip(moves, planned, strict=True) if s.lap_moves
+        ]
+        for (_, at), party in meetings(planned, 1 + max(laps, default=0)).items():
+            arrivals = {robot: bisect_left(moves[robot], made) for robot, made, _ in party}
+            for robot, arrival in arrivals.items() if max(arrivals.values()) < len(word) else ():
+                lanes[robot]["waits"].append([arrival, max(arrivals.values())])
+                lanes[robot]["marks"].append([max(arrivals.values()) + 0.5, at, types[at]])
+        return {"end": len(word), "unit": "step", "loop": len(execution.prefix), "lanes": lanes}
+
+    def _visit(self, time: float, cell: str) -> list[Any]:
+        regions = self.problem.mission.regions.values()
+        return [time, cell, [n for n, cells in enumerate(regions) if cell in cells]]
+
+    def _hops(self, robot: int, visits: list[tuple[float, str]]) -> list[list[float]]:
+        """From the middle of each cell through its facet, with the robots a little apart."""
+        if self.problem.map is None:
+            return []
+        partition = self.problem.map.partition
+
+        def middle(cell: str) -> list[float]:
+            corners = partition.cells[cell]
+            return self.point(_mean([*corners * 2, corners[robot % len(corners)]]))
+
+        track = [[0, *middle(visits[0][1]), 0]]
+        for (_, cell), (t, other) in pairwise(visits):
+            corners, facet = partition.cells[cell], partition.facets[cell][other]
+            door = self.point(_mean([corners[facet], corners[(facet + 1) % len(corners)]]))
+            start, end = middle(cell), middle(other)
+            heading = round(math.atan2(end[1] - start[1], end[0] - start[0]), 2)
+            track += [[t - 0.4, *start, heading], [t, *door, heading], [t + 0.4, *end, heading]]
+        return track
+
+
+def _mean(points: Sequence[Point]) -> list[float]:
+    return [sum(axis) / len(points) for axis in zip(*points, strict=True)]
+
+
+def _changes(times: Sequence[float], values: Sequence[Any]) -> list[tuple[float, Any]]:
+    """Each value with the time from which it holds."""
+    return [next(same) for _, same in groupby(zip(times, values, strict=True), lambda p: p[1])]

@@ -1,0 +1,1 @@
+"""Robots that drive their strategies in continuous time, under disturbances."""

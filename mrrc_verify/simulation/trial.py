@@ -1,0 +1,91 @@
+"""What one simulated drive shows."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from itertools import groupby, pairwise
+from typing import Any, TypeAlias
+
+from mrrc_verify.deployment.strategy import Strategy
+from mrrc_verify.run import Cells
+from mrrc_verify.simulation.engine import Trace
+from mrrc_verify.verification.backend import Execution, Query
+from mrrc_verify.verification.replay import replay
+
+Party: TypeAlias = list[tuple[int, int, bool]]
+"""For each participant: its index, its moves so far, and whether it must cross with the others."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One drive, judged by the problem's own sync plan. Times are in seconds."""
+
+    messages: int
+    stops: int
+    """How often a robot had to wait for a team-mate."""
+    waiting: float
+    """Summed over the robots."""
+    lap_time: float
+    duration: float
+    missed: int
+    """Moments of the plan at which its participants were never all in their cells together."""
+    skew: float
+    """The longest time between two crossings of one strong moment."""
+    followed: bool
+    """Whether the observed word is an execution of the plan."""
+    satisfied: bool
+    """Whether the observed word, continued in lockstep, satisfies the mission."""
+    word: tuple[Cells, ...] = field(repr=False)
+    """The team's cells after each crossing."""
+    _trace: Trace = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+
+def judge(trace: Trace, query: Query, planned: Sequence[Strategy], laps: int) -> Trial:
+    times, tracks = trace.times, list(zip(*trace.samples, strict=True))
+    moves = [[sample.moves for sample in track] for track in tracks]
+    counts = (each for each, _ in groupby(zip(*moves, strict=True)))
+    word = tuple(tuple(s.cell(n) for s, n in zip(planned, each, strict=True)) for each in counts)
+
+    def time(robot: int, move: int) -> float:
+        """When the robot made its n-th move; infinite if it never did."""
+        index = bisect_left(moves[robot], move)
+        return times[index] if index < len(times) else float("inf")
+
+    def finish(lap: int) -> float:
+        return max(time(r, len(s.prefix) + lap * s.lap_moves) for r, s in enumerate(planned))
+
+    missed, skew = 0, 0.0
+    for party in meetings(planned, laps).values():
+        arrived = max(time(robot, made) for robot, made, _ in party)
+        missed += arrived >= min(time(robot, made + 1) for robot, made, _ in party)
+        crossings = [time(robot, made + 1) for robot, made, together in party if together]
+        skew = max(skew, max(crossings, default=0) - min(crossings, default=0))
+    spans = [later - now for now, later in pairwise(times)]
+    return Trial(
+        messages=trace.messages,
+        stops=sum(w for t in tracks for (w, _), _ in groupby((s.waiting, s.passed) for s in t)),
+        waiting=sum(span for t in tracks for s, span in zip(t, spans, strict=False) if s.waiting),
+        lap_time=(finish(laps) - finish(0)) / laps,
+        duration=times[-1],
+        missed=missed,
+        skew=skew,
+        followed=replay(query.automaton, Execution(word, query.run.suffix)) is not None,
+        satisfied=query.mission.satisfied_by(word, query.run.suffix),
+        word=word,
+        _trace=trace,
+    )
+
+
+def meetings(planned: Sequence[Strategy], laps: int) -> dict[tuple[int, int], Party]:
+    """The party of each lap and moment."""
+    parties: dict[tuple[int, int], Party] = {}
+    for robot, strategy in enumerate(planned):
+        for entry in strategy.queue:
+            for lap in range(laps if entry.repeats else 1):
+                made = entry.after_moves + lap * strategy.lap_moves
+                together = entry.type == "strong" and entry.moves
+                parties.setdefault((lap, entry.moment), []).append((robot, made, together))
+    return parties
