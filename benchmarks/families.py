@@ -1,5 +1,6 @@
 """Families of missions that are hard in different ways. Each takes a size and gives a problem."""
 
+from itertools import pairwise
 from random import Random
 
 from mrrc_verify import Graph, Problem, Robot
@@ -57,7 +58,7 @@ def goals(size):
 def corridor(size):
     """`size` robots go to and fro between two rooms, one at a time through the corridor."""
     hall = _names("h", 6)
-    edges = list(zip(hall, hall[1:], strict=False))
+    edges = list(pairwise(hall))
     edges += [
         (f"{room}{n}", end) for room, end in (("w", hall[0]), ("e", hall[-1])) for n in range(size)
     ]

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify.errors import ProblemError
-from mrrc_verify.formula import Mission, parse
+from mrrc_verify.formula import Atom, Count, Formula, Mission, parse
+from mrrc_verify.formula.syntax import disjunction, substitute
 from mrrc_verify.run import Run, SyncPlan
 from mrrc_verify.world import Abstraction, Graph, Map
 
@@ -22,9 +23,12 @@ class Robot:
     """Replaces the team's graph for this robot."""
     barred: tuple[str, ...] = ()
     """Regions that this robot cannot enter."""
+    owns: tuple[str, ...] = ()
+    """Regions in which the formula sees only the robots that own them."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "barred", tuple(self.barred))
+        object.__setattr__(self, "owns", tuple(self.owns))
         if isinstance(self.start, int):
             object.__setattr__(self, "start", str(self.start))
         elif not isinstance(self.start, str | None):
@@ -129,7 +133,18 @@ class Problem:
         """The parsed formula, with the cells of every region."""
         named = self.map.partition.regions if self.map else self.regions
         regions = {name: frozenset(cells) for name, cells in named.items()}
-        return Mission(parse(self.formula, regions, self.team), regions, self.team)
+        formula = substitute(parse(self.formula, regions, self.team), self._for_owners)
+        return Mission(formula, regions, self.team)
+
+    def _for_owners(self, node: Formula) -> Formula | None:
+        if not isinstance(node, Atom | Count):
+            return None
+        if not (owners := [robot.name for robot in self.robots if node.region in robot.owns]):
+            return node
+        if isinstance(node, Count):
+            cause = f"region {node.region!r} has owners, and cannot be counted; name the robots"
+            raise ProblemError(cause, ["formula"])
+        return disjunction(Atom(node.region, name) for name in owners if node.robot in (None, name))
 
     @cached_property
     def abstractions(self) -> tuple[Abstraction, ...]:

@@ -27,8 +27,9 @@ def validate(problem: "Problem") -> None:
     _check_distinct(problem.team, "robot", ["robots"])
     regions = problem.mission.regions
     for number, robot in enumerate(problem.robots):
-        for name in robot.barred:
-            _check_known(name, regions, "region", ("robots", number, "barred"))
+        for key in ("barred", "owns"):
+            for name in getattr(robot, key):
+                _check_known(name, regions, "region", ("robots", number, key))
         _check_start(problem, number, robot)
     if graphs or problem.map:
         _check_steps(problem)

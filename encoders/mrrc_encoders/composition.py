@@ -95,7 +95,7 @@ class Composition:
         return render(self.skeleton, self.language.dialect, str)
 
     def moves(self, robot: int, system: Abstraction) -> Iterator[tuple[int, list[int], str]]:
-        """For each cell of a transition system: its value, its neighbours' values, and a comment."""
+        """For each of the system's cells: its value, its neighbours' values, and a comment."""
         value = {cell: n for n, cell in enumerate(self.places[robot])}
         for cell, n in value.items():
             yield n, [value[other] for other in system.successors[cell]], remark(cell)

@@ -45,7 +45,9 @@ def _write(model: Explicit) -> str:
 
 def _names(atoms: list[Proposition]) -> dict[Proposition, str]:
     """A region's own name, and for other atoms their text, primed if a region has taken it."""
-    names = {atom: atom.region for atom in atoms if atom == Atom(atom.region)}
+    names: dict[Proposition, str] = {
+        atom: atom.region for atom in atoms if atom == Atom(atom.region)
+    }
     taken = set(names.values())
     for atom in atoms:
         if atom not in names:

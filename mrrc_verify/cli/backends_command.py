@@ -11,9 +11,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
     actions = parser.add_subparsers(metavar="ACTION")
     actions.add_parser("install", help="download a checker").add_argument("name", metavar="NAME")
+    actions.add_parser("check", help="run the conformance suite").add_argument(
+        "checked", metavar="NAME"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    if "checked" in args:
+        from mrrc_verify.conformance import CASES, failures
+
+        (backend := get_backend(args.checked)).version()
+        wrong = list(failures(backend))
+        print(
+            "\n".join(wrong)
+            or f"{args.checked} is right on all {len(CASES)} cases, and serves sync"
+        )
+        return status.VIOLATED if wrong else status.DONE
     if "name" in args:
         get_backend(args.name).install()
     found = backends()

@@ -87,16 +87,19 @@ def exit_feedback(polygon: Polygon, facet: int, radius: float) -> Feedback:
     normals = _normals(corners)
     middle = (corners[facet] + corners[(facet + 1) % len(corners)]) / 2
     # Aim past the facet's middle, but keep half of its distance from the other facets.
-    onward = middle / np.linalg.norm(middle)
     others = np.flatnonzero(normals @ normals[facet] < 1 - 1e-12)
     room = ((corners - middle) * normals).sum(1)[others]
-    closing = normals[others] @ onward
-    reach = (room[closing > 0] / closing[closing > 0] / 2).min(initial=2.0)
-    aims = middle + np.outer([0.25, 1], reach * onward)
+
+    def past(onward: Array) -> Array:
+        closing = normals[others] @ onward
+        return np.asarray(onward * (room[closing > 0] / closing[closing > 0] / 2).min(initial=2.0))
+
+    along = past(middle / np.linalg.norm(middle))
+    aims = middle + np.array([past(normals[facet]), along / 4, along])
     gain, offset = _fastest(corners, aims, np.tile(normals[facet], (len(corners), 1)))
     field = corners @ gain.T + offset
     if not (_inward(corners, field)[others].all() and (field @ normals[facet] > 0).all()):
-        gain, offset = _plain(corners, aims[1])
+        gain, offset = _plain(corners, aims[-1])
     return _feedback(centre, gain * radius / size, offset * radius)
 
 

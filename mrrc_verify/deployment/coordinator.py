@@ -42,7 +42,13 @@ class Coordinator:
         self._phase = 0
         self._said: Stamp = (0, 0, 0)
         self._heard = {mate: self._said for entry in strategy.queue for mate in entry.mates}
+        self._missing: set[str] = set()
         self._next = self._upcoming()
+
+    def __copy__(self) -> "Coordinator":
+        twin = Coordinator.__new__(Coordinator)
+        vars(twin).update(vars(self), _heard=dict(self._heard), _missing=set(self._missing))
+        return twin
 
     def _upcoming(self) -> Occurrence | None:
         upcoming = self.strategy.occurrence(self.passed)
@@ -64,7 +70,7 @@ class Coordinator:
     @property
     def waiting(self) -> bool:
         """Whether the robot is held up by a team-mate."""
-        return bool(self._missing())
+        return bool(self._missing)
 
     @property
     def order(self) -> Literal["stay", "approach", "move"]:
@@ -95,21 +101,22 @@ class Coordinator:
         if signal.receiver != name or signal.sender not in self._heard:
             return []
         self._heard[signal.sender] = max(self._heard[signal.sender], signal.stamp)
+        if signal.stamp >= self._said:
+            self._missing.discard(signal.sender)
         answers = signal.reminder and self._said >= signal.stamp
         return [Signal(name, signal.sender, *self._said)] * answers + self._proceed()
 
     def remind(self) -> list[Signal]:
         """Repeat the last signal to those who have not answered. Call it now and then."""
-        return [Signal(self.strategy.name, mate, *self._said, True) for mate in self._missing()]
-
-    def _missing(self) -> list[str]:
-        mates = self._next.entry.mates if self._next and self._phase else ()
-        return [mate for mate in mates if self._heard[mate] < self._said]
+        return [
+            Signal(self.strategy.name, mate, *self._said, True) for mate in sorted(self._missing)
+        ]
 
     def _say(self, phase: int) -> list[Signal]:
         assert self._next is not None
         entry, lap, _ = self._next
         self._phase, self._said = phase, (lap, entry.moment, phase)
+        self._missing = {mate for mate in entry.mates if self._heard[mate] < self._said}
         signals = [Signal(self.strategy.name, mate, *self._said) for mate in entry.mates]
         return signals + self._proceed()
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.deployment.alternatives import affordable, quietest
 from mrrc_verify.deployment.strategy import Strategy
-from mrrc_verify.errors import InfeasibleError, InternalError, NoAnswerError
+from mrrc_verify.errors import InfeasibleError, InternalError, LimitError, NoAnswerError
 from mrrc_verify.files.output import to_yaml, write_files
 from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.plan import Planning, planning_of
@@ -32,11 +32,9 @@ class Deployment(Stage):
     planning: Planning | None
     synchronization: Synchronization | None
     verification: Verification
-    simulation: Simulation = field(repr=False)
-
-    @property
-    def strategies(self) -> tuple[Strategy, ...]:
-        return self.simulation.strategies
+    strategies: tuple[Strategy, ...] = field(repr=False)
+    simulation: Simulation | None = field(repr=False)
+    """None if the drive is past the simulator's limits."""
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write all the files, or none, and return their paths."""
@@ -45,7 +43,7 @@ class Deployment(Stage):
         texts = {
             "plan.yaml": to_yaml(self.to_dict()),
             "strategies.json": strategies_json(self.strategies),
-            **self.simulation._files(),
+            **(self.simulation._files() if self.simulation else {}),
         }
         write_files({Path(folder, name): text for name, text in texts.items()})
         return [Path(folder, name) for name in texts]
@@ -76,12 +74,12 @@ class Deployment(Stage):
             self.planning
             or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
             self.synchronization or f"Sync plan, as given: {given}\n  {self.verification}",
-            self.simulation,
+            self.simulation or "Not simulated.",
         ]
         return "\n".join(map(str, parts))
 
     def _repr_html_(self) -> str:
-        return self.simulation._repr_html_()
+        return self.simulation._repr_html_() if self.simulation else super()._repr_html_()
 
 
 def deploy(
@@ -125,7 +123,7 @@ def deploy(
         if alternatives is None:
             alternatives = affordable(runs[0]) if task or weak_only else 0
         found = quietest(problem, runs, alternatives, synchronized, deadline.share(0.9))
-        planning = task and planning_of(task, found.problem.require_run())
+        planning = planning_of(task, found.problem.require_run()) if task else None
         problem, verification = (
             found.problem,
             Verification(found.problem, Verdict.HOLDS, found.backend),
@@ -133,9 +131,19 @@ def deploy(
     else:
         verification = _verified(problem, backend, deadline)
     simulation = simulate(problem, laps=laps, seed=seed, disturbances=disturbances, backend=backend)
-    if not simulation.plan.followed and not (disturbances and disturbances.delays_signals):
+    driven = simulation if _drives(simulation) else None
+    return Deployment(problem, planning, found, verification, simulation.strategies, driven)
+
+
+def _drives(simulation: Simulation) -> bool:
+    try:
+        followed = simulation.plan.followed
+    except LimitError as error:  # the verified plan is worth having all the same
+        logging.getLogger("mrrc_verify").warning("no trajectories and no report: %s", error)
+        return False
+    if not (followed or simulation.disturbances.delays_signals):
         raise InternalError("the simulated robots did not follow the verified plan")
-    return Deployment(problem, planning, found, verification, simulation)
+    return True
 
 
 def _plan(problem: Problem, deadline: Deadline, serial: bool, alternatives: int | None) -> "Task":

@@ -105,7 +105,7 @@ def queues(problem: Problem) -> tuple[Strategy, ...]:
     run, strategies = problem.require_run(), []
     for robot, name in enumerate(problem.team):
         steps = [run.at(at)[robot] != run.at(at + 1)[robot] for at in run.moments]
-        made = [0, *accumulate(steps)]
+        made = list(accumulate(steps, initial=0))
         queue = [
             Entry(m.at, m.type, made[m.at - 1], steps[m.at - 1], m.at >= run.suffix_start, mates)
             for m in sorted(problem.sync or (), key=lambda moment: moment.at)

@@ -56,6 +56,7 @@ _ROBOT = record(
             "A cell, or on a map the reference point and the heading in radians."
         ),
         "graph": _GRAPH.about("Replaces the team's graph for this robot."),
+        "owns": list_of(NAME, "regions").about("Regions that count for their owners alone."),
         "barred": list_of(NAME, "regions").about("Regions that this robot cannot enter."),
     },
 )
@@ -112,21 +113,32 @@ def check_version(data: Any, known: int) -> None:
 
 def from_dict(data: Any) -> Problem:
     check_version(data, VERSION)
-    if isinstance(data, Mapping):
-        _refuse_missing(data)
+    if isinstance(data, Mapping) and (keys := unfilled(data)) not in ([], ["regions"]):
+        raise ProblemError(f"still marked {MISSING}; fill in `{'`, `'.join(keys)}`", keys[:1])
     entries = _PROBLEM.read(data, ())
     for key in ("version", "$schema", "result"):
         entries.pop(key, None)
     return Problem(**entries)
 
 
-def _refuse_missing(data: Mapping[str, Any]) -> None:
+def unfilled(data: Mapping[str, Any]) -> list[str]:
+    """What an imported file still lacks."""
+    world = data["map"] if isinstance(data.get("map"), Mapping) else data
+    regions = world.get("regions") or {}
     marked = [key for key in ("formula", "robots") if data.get(key) == MISSING]
-    holders = (data, data.get("map"))
-    regions = [h.get("regions") for h in holders if isinstance(h, Mapping)]
-    if marked and not any(isinstance(named, Mapping) and MISSING in named for named in regions):
-        keys = " and ".join(f"`{key}`" for key in marked)
-        raise ProblemError(f"still marked {MISSING}; fill in {keys}", marked[:1])
+    if isinstance(regions, Mapping) and MISSING in regions:  # then the formula may well be that
+        return marked[data.get("formula") == MISSING :]
+    bare = world.get("regions") == {} and data.get("formula") not in ("true", "false", "1", "0")
+    return marked + ["regions"] * bare
+
+
+def check_world(data: Mapping[str, Any]) -> None:
+    """Check the map or the graph of a file that has no robots yet."""
+    if "map" in data:
+        start = next(iter(_MAP.read(data["map"], ("map",)).partition.cells))
+    else:
+        start = next(iter(_GRAPH.read(data.get("graph"), ("graph",)).successors), "")
+    from_dict({**data, "formula": "true", "robots": [{"name": "r", "start": start}]})
 
 
 def to_dict(problem: Problem) -> dict[str, Any]:

@@ -199,5 +199,6 @@ class _Parser:
             spaced = [name for name in known if name and self.text.startswith(name, offset)]
             if longer := [name for name in spaced if len(name) > len(text)]:
                 self.fail(offset, f'write this name in double quotes: "{longer[0]}"')
-            self.fail(offset, f"unknown {what} {text!r}{did_you_mean(text, known)}")
+            hint = did_you_mean(text, known) if known else f"; `{what}s` names none yet"
+            self.fail(offset, f"unknown {what} {text!r}{hint}")
         return self.tokens.pop().text

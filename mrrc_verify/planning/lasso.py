@@ -82,7 +82,7 @@ class _Rounds:
     @cached_property
     def _layered(self) -> tuple[Any, Any]:
         size, edges = self._graph.shape[0], self._graph.tocoo()
-        pays = sum(each.astype(np.int64) << n for n, each in enumerate(self._payers))
+        pays: Any = sum(each.astype(np.int64) << n for n, each in enumerate(self._payers))
         paid = np.arange(1 << len(self._payers))[:, None]
         sources, targets = paid * size + edges.row, (paid | pays[edges.col]) * size + edges.col
         weights = np.tile(edges.data, len(paid))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class _Laps:
         moving = areas.outside(reduce(areas.meet, lap))
         spread_out = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
         leg = min(range(len(lap)), key=lambda n: np.count_nonzero(areas.masks[lap[n]]))
-        narrow = np.flatnonzero(areas.masks[lap[leg]])
+        narrow: Any = np.flatnonzero(areas.masks[lap[leg]])
         for terrain, onward in ((self.forward, lap[leg:]), (self.backward, lap[leg::-1])):
             # A walk that must leave the area in the next leg may as well turn at its rim.
             leaves = len(onward) > 2 and areas.meet(onward[0], onward[2]) == areas.nowhere

@@ -1,6 +1,7 @@
 """Assembles the page. Users' text enters only as JSON, and the player sets it only as text."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from html import escape
 from importlib.resources import files
@@ -26,42 +27,43 @@ _SECONDS_FOR_REASONS = 20
 
 def simulation_page(simulation: "Simulation") -> str:
     problem, canvas = simulation.problem, Canvas(simulation.problem)
-    drives = [
-        ("The plan", simulation.plan, problem.sync),
-        ("Lockstep", simulation.lockstep, lockstep(problem.require_run())),
-        ("No synchronization", simulation.unsynchronized, ()),
-    ]
-    scenes = [
-        {"title": title, **canvas.drive(trial, queues(problem.replace(sync=sync)))}
-        for title, trial, sync in drives
-    ]
-    moments = []
-    deadline, checker = Deadline(_SECONDS_FOR_REASONS), None
-    for moment in problem.sync or ():
-        rest = tuple(other for other in problem.sync or () if other != moment)
-        reason: dict[str, Any] = {"name": str(moment), "type": moment.type}
-        try:
-            deadline.check()
-            checker = checker or Checker(problem, simulation._backend)
-            if (execution := checker.counterexample(rest)) is None:
-                reason["why"] = "The plan holds without it."
-            else:
-                found = explain(replace(checker.query, sync=rest), execution)
-                reason |= {
-                    "why": f"Without it, this can break: {found.broken}",
-                    "scene": len(scenes),
-                }
-                scene = _counterexample(canvas, found, problem.replace(sync=rest))
-                scenes.append(scene | {"title": f"Without moment {moment.at}", "hidden": True})
-        except NoAnswerError:
-            reason["why"] = "No reason was worked out; run `verify --report` without this moment."
-        moments.append(reason)
+    drives = {
+        "plan": ("The plan", problem.sync),
+        "lockstep": ("Lockstep", lockstep(problem.require_run())),
+        "unsynchronized": ("No synchronization", ()),
+    }
+    scenes = []
+    for name, trial in simulation._trials.items():
+        title, sync = drives[name]
+        scenes.append({"title": title, **canvas.drive(trial, queues(problem.replace(sync=sync)))})
+    moments = list(_reasons(simulation, canvas))
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(simulation.disturbances).items())
     comparison = {
         "rows": simulation._rows(),
         "caption": f"{plural(simulation.laps, 'lap')}, seed {simulation.seed}; {noise}.",
     }
     return _page(canvas, scenes, moments=moments, comparison=comparison)
+
+
+def _reasons(simulation: "Simulation", canvas: Canvas) -> Iterator[dict[str, Any]]:
+    """For each moment, the execution that breaks the mission without it."""
+    problem, deadline = simulation.problem, Deadline(_SECONDS_FOR_REASONS)
+    checker = Checker(problem, simulation._backend, deadline=deadline)
+    for moment in problem.sync or ():
+        rest = tuple(other for other in problem.sync or () if other != moment)
+        reason: dict[str, Any] = {"name": str(moment), "type": moment.type}
+        try:
+            execution = checker.counterexample(rest)
+        except NoAnswerError:
+            yield reason | {"why": "Not worked out; run `verify --report` without this moment."}
+            continue
+        if execution is None:
+            yield reason | {"why": "The plan holds without it."}
+            continue
+        found = explain(replace(checker.query, sync=rest), execution)
+        scene = _counterexample(canvas, found, problem.replace(sync=rest))
+        scene["title"] = f"Without moment {moment.at}"
+        yield reason | {"why": f"Without it, this can break: {found.broken}", "scene": scene}
 
 
 def verification_page(verification: "Verification") -> str:

@@ -159,7 +159,7 @@ function sceneButton(parent, index, text) {
 
 $("#formula").textContent = data.formula;
 if (data.verdict) Object.assign($("#verdict"), { hidden: false, className: data.verdict[0], textContent: data.verdict[1] });
-data.scenes.forEach((each, n) => each.hidden || sceneButton($("#scenes"), n, each.title));
+data.scenes.forEach((each, n) => sceneButton($("#scenes"), n, each.title));
 data.robots.forEach((name, n) => {
   const item = add($("#robots"), "li");
   add(item, "i").style.background = robotColour(n);
@@ -181,7 +181,7 @@ for (const moment of data.moments ?? []) {
   add(item, "i", { class: moment.type });
   add(item, "b", {}, moment.name);
   add(item, "p", {}, moment.why);
-  if (moment.scene) sceneButton(item, moment.scene, "Show that execution");
+  if (moment.scene) sceneButton(item, data.scenes.push(moment.scene) - 1, "Show that execution");
 }
 $("#play").onclick = () => play(!playing);
 $("#time").oninput = (event) => seek(Number(event.target.value));

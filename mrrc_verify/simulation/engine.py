@@ -13,7 +13,7 @@ from mrrc_verify.errors import InternalError, LimitError
 from mrrc_verify.simulation.disturbances import Disturbances, Pace
 from mrrc_verify.simulation.vehicles import Vehicle
 
-MAX_SAMPLES = 3_000_000
+MAX_SAMPLES = 2_000_000
 
 
 class Sample(NamedTuple):
@@ -94,8 +94,12 @@ def _record(trace: Trace, now: float, vehicles: Sequence[Vehicle]) -> None:
     )
     if len(trace.times) % 1000 == 0:
         progress.info("simulate: %.0f seconds", now)
-    if len(trace.times) * len(vehicles) > MAX_SAMPLES:
+    check_size(len(trace.times) * len(vehicles))
+
+
+def check_size(count: int) -> None:
+    if count > MAX_SAMPLES:
         raise LimitError(
-            f"the simulation is past the limit of {MAX_SAMPLES:,} samples; ask for fewer --laps, "
-            "or check that `unicycle.nose` is in the map's units"
+            f"the simulation is past the limit of {MAX_SAMPLES:,} samples or messages; ask for "
+            "fewer --laps, or on a map, check that `unicycle` is in the map's units"
         )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,13 +12,13 @@ from typing import Any
 
 from mrrc_verify.deployment.executor import Pose
 from mrrc_verify.deployment.strategy import Strategy, queues
-from mrrc_verify.errors import ProblemError
+from mrrc_verify.errors import LimitError, ProblemError
 from mrrc_verify.files.output import write_files
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import plural, table
 from mrrc_verify.run import SyncPlan, lockstep
 from mrrc_verify.simulation.disturbances import Disturbances
-from mrrc_verify.simulation.engine import drive
+from mrrc_verify.simulation.engine import check_size, drive
 from mrrc_verify.simulation.trial import Trial, judge
 from mrrc_verify.simulation.vehicles import TokenVehicle, UnicycleVehicle, Vehicle
 from mrrc_verify.verification.backend import Backend
@@ -48,6 +49,9 @@ class Simulation:
         return self._trial(()) if self.problem.sync else self.plan
 
     def _trial(self, sync: SyncPlan) -> Trial:
+        per_lap, once = self.problem.require_run().messages(sync)
+        moves = sum(len(own.prefix) + self.laps * own.lap_moves for own in self.strategies)
+        check_size(max(once + self.laps * per_lap, moves * len(self.strategies)))
         pairs = zip(self.strategies, queues(self.problem.replace(sync=sync)), strict=True)
         strategies = [replace(own, queue=other.queue) for own, other in pairs]
         durations = [self._duration(r, *s) for r, own in enumerate(strategies) for s in own.steps()]
@@ -79,8 +83,16 @@ class Simulation:
             start = own.cells[own.cell(0)].stay.origin
         return UnicycleVehicle(own, Pose(*(*start, 0.0)[:3]), self.laps, resend)
 
+    @cached_property
     def _trials(self) -> dict[str, Trial]:
-        return {"plan": self.plan, "lockstep": self.lockstep, "unsynchronized": self.unsynchronized}
+        """The plan's drive, and each other that is within the limits."""
+        trials = {"plan": self.plan}
+        for name in ("lockstep", "unsynchronized"):
+            try:
+                trials[name] = getattr(self, name)
+            except LimitError as error:
+                logging.getLogger("mrrc_verify").warning("no comparison with %s: %s", name, error)
+        return trials
 
     def _rows(self) -> list[list[str]]:
         head = ["", "messages", "stops", "waiting", "lap time", "missed", "skew", "mission"]
@@ -93,7 +105,7 @@ class Simulation:
                 f"{each.skew:.3g} s",
                 "broken" if not each.satisfied else "kept" if not each.missed else "not assured",
             ]
-            for name, each in self._trials().items()
+            for name, each in self._trials.items()
         ]
 
     def __str__(self) -> str:
@@ -108,7 +120,7 @@ class Simulation:
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
-        trials = {name: trial.to_dict() for name, trial in self._trials().items()}
+        trials = {name: trial.to_dict() for name, trial in self._trials.items()}
         return {"laps": self.laps, "seed": self.seed, **trials}
 
     def write(self, folder: str | Path) -> list[Path]:

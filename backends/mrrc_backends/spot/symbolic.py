@@ -81,7 +81,7 @@ class _Product:
         return any_of(self.at(robot, pc) for pc in pcs)
 
     def _team(self) -> System:
-        """Each robot stays or takes its next instruction; a moment's participants do so together."""
+        """Each robot stays or takes its next instruction; a moment's party does so together."""
         steps, stays = [], []
         parties: dict[int, list[tuple[Bdd, Bdd]]] = {}
         for robot, program in enumerate(self.programs):

@@ -1,0 +1,74 @@
+import argparse
+from pathlib import Path
+
+from mrrc_verify import ProblemError, Unicycle, import_files
+from mrrc_verify.cli import options, status
+from mrrc_verify.cli.printing import put, show
+
+
+def _named(text: str) -> tuple[str, list[str]]:
+    name, _, items = (part.strip() for part in text.partition("="))
+    if not (name and items):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE,VALUE,..., not {text!r}")
+    return name, [item.strip() for item in items.split(",")]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="the files of one world"
+    )
+    options.add_output(parser)
+    options.add_json(parser)
+    parser.add_argument("--formula", help="the mission")
+    for name, meaning in (
+        ("region", "its cells; on a map, x,y,x,y for a box, or the corners of a polygon"),
+        ("start", "a robot and its cell; on a map, x,y or x,y,heading"),
+    ):
+        parser.add_argument(
+            f"--{name}", type=_named, action="append", default=[], metavar="NAME=...", help=meaning
+        )
+    length, count = options.positive, options.at_least(1)
+    parser.add_argument(
+        "--unicycle",
+        type=length,
+        nargs=3,
+        metavar=("SPEED", "TURN_RATE", "NOSE"),
+        help="its limits",
+    )
+    parser.add_argument("--agents", type=count, metavar="N", help="MovingAI: only the first N")
+    parser.add_argument("--diagonal", action="store_true", help="MovingAI: allow diagonal steps")
+    parser.add_argument(
+        "--lap-from",
+        type=count,
+        metavar="N",
+        help="CSV: rows from the N-th repeat (default: the last)",
+    )
+    parser.add_argument(
+        "--clearance", type=length, default=0, metavar="M", help="ROS: keep so far from walls"
+    )
+    parser.add_argument(
+        "--tolerance", type=length, metavar="M", help="ROS: simplify by so much (default: a pixel)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    for option, pairs in (("--region", args.region), ("--start", args.start)):
+        if len(dict(pairs)) < len(pairs):
+            raise ProblemError(f"{option} is given twice for one name")
+    keys = ("formula", "agents", "diagonal", "lap_from", "clearance", "tolerance")
+    draft = import_files(
+        args.files,
+        regions=dict(args.region),
+        starts=dict(args.start),
+        unicycle=args.unicycle and Unicycle(*args.unicycle),
+        **{key: vars(args)[key] for key in keys},
+    )
+    if args.output:
+        if any(args.output.exists() and args.output.samefile(path) for path in args.files):
+            raise ProblemError("this is an input; write to another file", source=str(args.output))
+        draft.save(args.output)
+    if args.output or args.json:
+        show(draft, args, filter(None, [args.output]))
+    else:
+        put(draft.to_yaml(), None)
+    return status.DONE

@@ -1,0 +1,120 @@
+"""Tells the author of a back end whether it is right. It needs no test framework.
+
+Each case is small enough to decide by thought, and aims at one way to get the semantics wrong.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from mrrc_verify.errors import MrrcError
+from mrrc_verify.problem import Problem, Robot
+from mrrc_verify.run import Moment, Run
+from mrrc_verify.synchronization.synchronize import synchronize
+from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.backend import Backend, Verdict
+from mrrc_verify.verification.verify import verify
+
+__all__ = ["CASES", "Case", "failures"]
+
+_TIMEOUT = 120
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    problem: Problem
+    verdict: Verdict
+    acceptance: Acceptance = "fair"
+
+    def check(self, backend: str | Backend) -> None:
+        """Raise `AssertionError` unless the back end, given the whole query, is right."""
+        result = verify(
+            self.problem,
+            backend=backend,
+            acceptance=self.acceptance,
+            timeout=_TIMEOUT,
+            without="all",
+        )
+        if result.verdict is not self.verdict:
+            raise AssertionError(f"{self.name}: expected {self.verdict}, got {result}")
+
+
+def _problem(formula: str, run: str, *sync: Moment) -> Problem:
+    """A run is `prefix | suffix`, a word a tuple and a letter a cell; a, b and c are regions."""
+    prefix, suffix = ([tuple(word) for word in part.split()] for part in run.split("|"))
+    regions = {name: [name] for name in "abc"}
+    return Problem(formula=formula, regions=regions, run=Run(prefix, suffix), sync=sync)
+
+
+def _weak(at: int, *robots: str) -> Moment:
+    return Moment(at, "weak", robots or None)
+
+
+def _strong(at: int, *robots: str) -> Moment:
+    return Moment(at, "strong", robots or None)
+
+
+_NAMES = ("init", 'é "*/ --\\')
+_AWKWARD = Problem(
+    formula=r'G !(init."é \"*/ --\\" & count(init) >= 1)',
+    regions={name: [name] for name in _NAMES},
+    robots=tuple(map(Robot, _NAMES)),
+    run=Run([(_NAMES[1], "esac")], [("od", _NAMES[0])]),
+)
+_NO_JUMP = "!((!a & !b) U (a & b))"
+_HOLDING = {
+    "one robot": _problem("a U b", "a | b"),
+    "the last tuple repeats": _problem("F G (a & b)", "xy | ab"),
+    "each robot goes on": _problem("G F a & G F b", "| ab xy"),
+    "a weak moment meets": _problem("G F (a & b)", "| ab xy", _weak(1)),
+    "a weak moment orders": _problem("!b U a", "xy ay | ab", _weak(2)),
+    "a strong moment is one instant": _problem("G (a <-> b)", "xy | ab", _strong(1)),
+    "stayers stay at a strong moment": _problem("F (a & b)", "xb ab | ay", _strong(1)),
+    "a parked team shakes hands": _problem("G (a & b)", "| ab ab", _weak(1), _strong(2)),
+    "a cell held across the lap's end": _problem(
+        "G !(a & b)", "| xy ay xy xb xy", _weak(1), _weak(3)
+    ),
+    "a sub-team meets": _problem("G F (a & b) & G F c", "| abc xyz", _weak(1, "r1", "r2")),
+    "a relay orders": _problem(
+        "!c U a", "xyz ayz ayz | ayc", _weak(2, "r1", "r2"), _weak(3, "r2", "r3")
+    ),
+    "counts": _problem("G (count(a) == 1) & G (count(b) < 1)", "ax | xa", _strong(1)),
+    "release and weak until": _problem("(b R !c) & (a W b) & G (a W c) & (b M a)", "ax | ab"),
+    "awkward names": _AWKWARD.replace(sync=(_strong(1),)),
+}
+_VIOLATED = {
+    "even in lockstep": _problem("G F b", "b | a"),
+    "the first tuple counts": _problem("!a", "a | x"),
+    "robots drift apart": _problem("G F (a & b)", "| ab xy"),
+    "robots may step together": _problem(_NO_JUMP, "xy ay | ab"),
+    "and also after a weak moment": _problem(_NO_JUMP, "xy ay | ab", _weak(1)),
+    "a weak moment is no instant": _problem("G (a <-> b)", "xy | ab", _weak(1)),
+    "a cell held over two moments": _problem("G !(a & b)", "xy xz az xz | xb", _weak(1), _weak(2)),
+    "a prefix moment is passed once": _problem("G F (a & b)", "xy | ab xy", _weak(1)),
+    "outsiders do not wait": _problem("G F (a & c)", "| abc xyz", _weak(1, "r1", "r2")),
+    "named robots": _problem("F r1.b", "xy | ab"),
+    "nested operators": _problem("G (a -> F (b & F (c U (a & b)))) | F G c", "| ab xy"),
+    "awkward names, unsynchronized": _AWKWARD,
+}
+
+CASES = (
+    *(Case(name, problem, Verdict.HOLDS) for name, problem in _HOLDING.items()),
+    *(Case(name, problem, Verdict.VIOLATED) for name, problem in _VIOLATED.items()),
+    Case("the paper lets a robot stall", _HOLDING["each robot goes on"], Verdict.VIOLATED, "paper"),
+    Case("but not all", _problem("G F (a | b) & F !c", "cy | xy ab"), Verdict.HOLDS, "paper"),
+)
+
+
+def failures(backend: str | Backend) -> Iterator[str]:
+    """A line for each case that the back end gets wrong, and one if it cannot serve `sync`."""
+    for case in CASES:
+        try:
+            case.check(backend)
+        except AssertionError as failure:
+            yield str(failure).partition("\n")[0]
+    try:
+        found = synchronize(_VIOLATED["robots drift apart"], backend=backend, timeout=_TIMEOUT)
+        if found.sync != (_weak(1),):
+            yield f"sync: expected one weak moment at 1, got {found.sync}"
+    except MrrcError as error:
+        yield f"sync: {error}"

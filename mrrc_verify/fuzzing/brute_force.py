@@ -1,0 +1,43 @@
+"""Answers by trying everything, for tiny problems."""
+
+from collections.abc import Iterator
+from itertools import combinations, product
+
+from mrrc_verify.problem import Problem
+from mrrc_verify.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan
+
+
+def every_plan(run: Run) -> Iterator[SyncPlan]:
+    """All 3^l plans of whole-team moments."""
+    for types in product((None, *SYNC_TYPES), repeat=len(run.moments)):
+        yield tuple(Moment(at, kind) for at, kind in enumerate(types, 1) if kind)
+
+
+def cheaper_run(problem: Problem, ceiling: float, most: int = 600) -> Run | None:
+    """A run below the ceiling that satisfies the mission, among the `most` shortest paths."""
+    systems = problem.abstractions
+
+    def steps(cells: Cells) -> dict[Cells, float]:
+        options = [{c: 0.0, **s.successors[c]} for s, c in zip(systems, cells, strict=True)]
+        return {
+            following: sum(map(dict.__getitem__, options, following))
+            for following in product(*options)
+            if not (problem.avoid_collisions and _collide(cells, following))
+        }
+
+    paths = [([tuple(system.start for system in systems)], 0.0)]
+    for path, cost in paths:
+        for following, weight in steps(path[-1]).items():
+            if cost + weight >= ceiling:
+                continue
+            for loop in (n for n, cells in enumerate(path) if cells == following):
+                if problem.mission.satisfied_by(path[:loop], path[loop:]):
+                    return Run(path[:loop], path[loop:])
+            if following != path[-1] and len(paths) < most:
+                paths.append(([*path, following], cost + weight))
+    return None
+
+
+def _collide(here: Cells, there: Cells) -> bool:
+    pairs = combinations(zip(here, there, strict=True), 2)
+    return any(a[0] == b[0] or a[1] == b[1] or a == b[::-1] for a, b in pairs)

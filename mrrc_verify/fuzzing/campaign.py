@@ -1,0 +1,188 @@
+"""Runs the properties in seeded batches, on any executor."""
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Collection, Iterator
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis.errors import Flaky
+
+from mrrc_verify.deadline import progress
+from mrrc_verify.errors import LimitError, ProblemError, did_you_mean
+from mrrc_verify.files.document import Document
+from mrrc_verify.files.output import to_yaml, write_files
+from mrrc_verify.fuzzing.coverage import shapes
+from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
+from mrrc_verify.fuzzing.subject import Subject, Synchronizer
+from mrrc_verify.problem import Problem
+from mrrc_verify.results import Displayed, plural, table
+from mrrc_verify.verification.backend import Backend
+from mrrc_verify.verification.registry import get_backend
+
+_BATCH = 150
+_SKIPPED = "cut short by a limit"
+
+
+@dataclass(frozen=True)
+class Finding:
+    property: str
+    complaint: str
+    example: Data
+    """The shrunk example, as the content of a problem file."""
+    _subject: Subject = field(repr=False)
+
+    def save(self, path: str | Path) -> str:
+        """Write the problem file, and return the command that replays it, which the file holds."""
+        words = ["mrrc-verify", "fuzz", f"--replay={path}", "--property", self.property]
+        if backend := self._subject.backend:
+            words += ["--backend", backend if isinstance(backend, str) else backend.name]
+        if function := self._subject.synchronizer:
+            name = f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}"
+            words += ["--synchronizer", function if isinstance(function, str) else name]
+        notes = (f"{self.property}: {self.complaint}", shlex.join(words))
+        comments = ("".join(c if c.isprintable() else " " for c in note) for note in notes)
+        write_files({Path(path): "".join(f"# {c}\n" for c in comments) + to_yaml(self.example)})
+        return notes[1]
+
+
+@dataclass(frozen=True)
+class Campaign(Displayed):
+    examples: Counter[str]
+    """How many were run, by property."""
+    coverage: Counter[str]
+    findings: list[Finding]
+
+    def __str__(self) -> str:
+        runs = self.coverage["a run"] or 1
+        shares = [[k, f"{n:,}", f"{n / runs:.0%}"] for k, n in self.coverage.most_common()]
+        return "\n".join(
+            [
+                f"{self.examples.total():,} examples, {plural(len(self.findings), 'finding')}",
+                *table([[name, f"{count:,}"] for name, count in self.examples.items()]),
+                "Covered:",
+                *table(shares),
+            ]
+        )
+
+
+def fuzz(
+    *,
+    examples: int = 1000,
+    seed: int = 0,
+    backend: str | Backend | None = None,
+    synchronizer: str | Synchronizer | None = None,
+    properties: Collection[str] = (),
+    executor: Executor | None = None,
+) -> Campaign:
+    """Try about so many examples, shared among the properties, until the first finding.
+
+    A synchronizer, or its `module:function`, takes a problem and returns moments. By default it
+    is tested by `never-refuted` alone; without one, every property runs.
+    """
+    subject = _subject(backend, synchronizer, properties)
+    names = list(properties or (["never-refuted"] if synchronizer else PROPERTIES))
+    batches = [
+        (subject, name, f"{seed} {name} {n}", size) for n, name, size in _batches(names, examples)
+    ]
+    futures = [executor.submit(_run, *batch) for batch in batches] if executor else []
+    results = (f.result() for f in futures) if executor else (_run(*batch) for batch in batches)
+    total = Campaign(Counter(), Counter(), [])
+    try:
+        for result in results:
+            total.examples.update(result.examples)
+            total.coverage.update(result.coverage)
+            total.findings.extend(result.findings)
+            progress.info("fuzz: %d of %d examples", total.examples.total(), examples)
+            if total.findings:
+                break
+    finally:
+        for future in futures:
+            future.cancel()
+    return total
+
+
+def replay(
+    path: str | Path,
+    property: str,
+    *,
+    backend: str | Backend | None = None,
+    synchronizer: str | Synchronizer | None = None,
+) -> Finding | None:
+    """Check one property on a saved example."""
+    subject, document = _subject(backend, synchronizer, [property]), Document(Path(path))
+    with document.located():
+        if property != "parser":
+            Problem.from_dict(document.data)
+    return _check(subject, property, document.data)
+
+
+def _subject(
+    backend: str | Backend | None, synchronizer: str | Synchronizer | None, names: Collection[str]
+) -> Subject:
+    """A mistake in the set-up must not pass for a finding."""
+    for name in names:
+        if name not in PROPERTIES:
+            raise ProblemError(f"unknown property {name!r}{did_you_mean(name, PROPERTIES)}")
+    get_backend(backend).version()
+    (subject := Subject(backend, synchronizer)).function()
+    return subject
+
+
+def _batches(names: list[str], examples: int) -> Iterator[tuple[int, str, int]]:
+    """Round by round, so that every property gets its turn early."""
+    whole = sum(PROPERTIES[name].share for name in names)
+    left = {name: examples * PROPERTIES[name].share // whole for name in names}
+    left[names[0]] += examples - sum(left.values())
+    for number in range(-(-max(left.values()) // _BATCH)):
+        for name in names:
+            if (size := min(_BATCH, left[name] - number * _BATCH)) > 0:
+                yield number, name, size
+
+
+def _check(subject: Subject, name: str, example: Data) -> Finding | None:
+    try:
+        PROPERTIES[name].check(example, subject)
+    except LimitError:
+        raise
+    except Exception as error:
+        kind = "" if isinstance(error, Falsified) else f"{type(error).__name__}: "
+        return Finding(name, re.sub(r"\s+", " ", f"{kind}{error}"), example, subject)
+    return None
+
+
+def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
+    result = Campaign(Counter(), Counter(), [])
+
+    @seed(key)
+    @settings(
+        max_examples=size,
+        database=None,
+        deadline=None,
+        phases=(Phase.generate, Phase.shrink),
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    @given(PROPERTIES[name].examples)
+    def attempt(example: Data) -> None:
+        if not result.findings:
+            result.examples[name] += 1
+            if "run" in example and name != "round-trip":
+                result.coverage.update(shapes(Problem.from_dict(example)))
+        try:
+            finding = _check(subject, name, example)
+        except LimitError:
+            result.coverage[_SKIPPED] += 1
+            return
+        if finding:
+            result.findings[:] = [finding]  # the last to fail is the smallest
+            raise Falsified
+
+    with suppress(Falsified, Flaky):
+        attempt()
+    return result

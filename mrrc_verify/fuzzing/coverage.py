@@ -1,0 +1,39 @@
+"""The shapes that an example has, to show what a campaign reached."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+
+from mrrc_verify.formula import Atom, Count, propositions
+from mrrc_verify.problem import Problem
+from mrrc_verify.verification.checker import Checker
+
+
+def shapes(problem: Problem) -> Iterator[str]:
+    run, mission = problem.require_run(), problem.mission
+    laps, atoms = list(zip(*run.suffix, strict=True)), propositions(mission.formula)
+    own = [run.individual(robot).suffix for robot in range(len(laps))]
+    sync = {moment.at for moment in problem.sync or ()}
+    in_lockstep = mission.satisfied_by(run.prefix, run.suffix)
+    features = {
+        "a run": True,
+        "holds in lockstep, fails with no synchronization": in_lockstep
+        and not Checker(problem.replace(avoid_collisions=False)).holds(()),
+        "empty prefix": not run.prefix,
+        "suffix of one": len(run.suffix) == 1,
+        "one robot": len(laps) == 1,
+        "parked robot": len(run.suffix) > 1 and any(len(lap) == 1 for lap in own),
+        "cell held over several moments": any(
+            at + 1 in sync and len(run.movers(at)) < len(laps) for at in sync
+        ),
+        "cell held across the lap's end": any(
+            len(set(lap)) > 1 and lap[0] == lap[-1] for lap in laps
+        ),
+        "cell visited twice in a lap": any(len(set(lap)) < len(lap) for lap in own),
+        "repeated tuple": any(a == b for a, b in pairwise(run.tuples)),
+        "overlapping regions": any(a & b for a, b in combinations(mission.regions.values(), 2)),
+        "named robot": any(isinstance(atom, Atom) and atom.robot for atom in atoms),
+        "count": any(isinstance(atom, Count) for atom in atoms),
+        "sub-team moment": any(moment.robots for moment in problem.sync or ()),
+        "no collisions": problem.avoid_collisions,
+    }
+    return (name for name, present in features.items() if present)

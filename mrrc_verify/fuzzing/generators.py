@@ -1,0 +1,253 @@
+"""Hypothesis strategies. All of them shrink towards few robots, moments, cells and operators."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import combinations, permutations
+
+from hypothesis import strategies as st
+
+from mrrc_verify.formula import Atom, Const, Count, Formula, Mission, Op, parse, to_text
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.syntax import RELATIONS, UNARY, op, subformulas, substitute
+from mrrc_verify.problem import Problem, Robot, Unicycle
+from mrrc_verify.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan, with_cell
+from mrrc_verify.world import Graph, Map
+
+REGIONS = ("a", "b", "c")
+_CELLS = tuple(f"c{n}" for n in range(1, 7))
+_BINARY = ("&", "|", "U", "->", "R", "W", "M", "<->", "xor")
+_MISSIONS = (
+    "G !(p0 & p1)",
+    "G F (p0 & p1)",
+    "!p0 U p1",
+    "F (p0 & p1)",
+    "G (p0 -> p1)",
+    "G (p0 <-> p1)",
+    "G (p0 -> p0 U p1)",
+    "G F (p0 & !p1)",
+    "G (p0 -> F p1)",
+    "F G (p0 | p1)",
+    "F (p0 & F (p1 & !p0))",
+    "G ((p0 & p1) -> !((p0 & p1) U (!p0 & !p1)))",
+    "G ((p0 & !p1) -> !((p0 & !p1) U (!p0 & p1)))",
+)
+_SLOTS = [f"p{n}" for n in range(6)]
+
+
+def _atoms(regions: Sequence[str], robots: Sequence[str]) -> st.SearchStrategy[Formula]:
+    region = st.sampled_from(regions)
+    kinds = [st.builds(Atom, region)] * 2
+    if robots:
+        kinds.append(st.builds(Atom, region, st.sampled_from(robots)))
+    bound = st.integers(0, max(2, len(robots)))
+    return st.one_of(*kinds, st.builds(Count, region, st.sampled_from(list(RELATIONS)), bound))
+
+
+@st.composite
+def formulas(
+    draw: st.DrawFn, regions: Sequence[str] = REGIONS, robots: Sequence[str] = (), depth: int = 3
+) -> Formula:
+    """Formulas over these regions and robots, with every operator and every kind of atom."""
+    operator = draw(st.sampled_from(("", *UNARY * 2, *_BINARY))) if depth else ""
+    if not operator:
+        constant = draw(st.integers(0, 19)) == 19
+        return Const(draw(st.booleans())) if constant else draw(_atoms(regions, robots))
+    operands = range(1 if operator in UNARY else 2)
+    return op(operator, *(draw(formulas(regions, robots, depth - 1)) for _ in operands))
+
+
+@cache
+def _patterns() -> tuple[list[Formula], list[Formula]]:
+    """Typical missions, and where Spot is installed, published formulas without "next"."""
+    try:
+        from spot import gen
+
+        families = gen.LTL_DAC_PATTERNS, gen.LTL_EH_PATTERNS, gen.LTL_SB_PATTERNS
+        texts = [text for f in gen.ltl_patterns(*families) if "X" not in (text := str(f))]
+    except ImportError:
+        texts = []
+    published = sorted((parse(text, _SLOTS) for text in texts), key=lambda f: len(subformulas(f)))
+    return [parse(text, _SLOTS) for text in _MISSIONS], published
+
+
+def _filled(pattern: Formula, atoms: Sequence[Formula]) -> Formula:
+    slots: dict[Formula, Formula] = {Atom(s): atoms[n % len(atoms)] for n, s in enumerate(_SLOTS)}
+    return substitute(pattern, slots.get)
+
+
+@st.composite
+def runs(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Run:
+    """Runs with parked robots, held and revisited cells, repeated tuples and empty prefixes."""
+    robots = draw(st.integers(min(2, max_robots), max_robots))
+    length = draw(st.integers(min(3, max_moments), max_moments))
+    # Small draws are the likeliest, so the trivial shapes are cut out of larger ones, and seldom.
+    robots -= (robots - 1) * (draw(st.integers(0, 29)) == 17)
+    length -= min(length - 1, max(0, draw(st.integers(0, 14)) - 12))
+    tuples = [tuple(_CELLS[(3 * robot + draw(st.integers(0, 5))) % 6] for robot in range(robots))]
+    for _ in range(length - 1):
+        steps = [draw(st.sampled_from((1, 0, 2, 5, 3))) for _ in range(robots)]
+        moved = zip(tuples[-1], steps, strict=True)
+        tuples.append(tuple(_CELLS[(_CELLS.index(cell) + step) % 6] for cell, step in moved))
+    loop = draw(st.integers(0, length - 1))
+    if (parked := draw(st.integers(0, 5 * robots)) - 4 * robots) > 0:
+        tuples[loop:] = [with_cell(t, parked - 1, tuples[loop][parked - 1]) for t in tuples[loop:]]
+    return Run(tuples[:loop], tuples[loop:])
+
+
+@st.composite
+def sync_plans(draw: st.DrawFn, run: Run, subteams: bool = True) -> SyncPlan:
+    """Plans for a run whose robots have the default names `r1`, `r2`, ..."""
+    team, plan = _team(run), []
+    parties = [party for size in range(1, len(team)) for party in combinations(team, size)][::-1]
+    for at in run.moments:
+        if kind := draw(st.sampled_from((None, *SYNC_TYPES))):
+            partial = subteams and parties and draw(st.booleans())
+            plan.append(Moment(at, kind, draw(st.sampled_from(parties)) if partial else None))
+    return tuple(plan)
+
+
+def _team(run: Run) -> tuple[str, ...]:
+    return tuple(f"r{n + 1}" for n in range(len(run.at(1))))
+
+
+def _skewed(run: Run, order: Sequence[int]) -> tuple[list[Cells], list[Cells]]:
+    """An execution without synchronization: in turn, each robot does its prefix, and then a lap."""
+    word, parts = [run.at(1)], []
+    for part in (run.prefix, run.suffix):
+        parts.append(len(word) - 1)
+        for robot in order:
+            for cells in (*part, run.suffix[0]):
+                word.append(with_cell(word[-1], robot, cells[robot]))
+    return word[: parts[1]], word[parts[1] :]
+
+
+@st.composite
+def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Problem:
+    """Bare runs that satisfy their formula in lockstep, and mostly not without synchronization.
+
+    Each conjunct is chosen to tell the run from one of its skewed executions.
+    """
+    run = draw(runs(max_robots, max_moments))
+    team, used = _team(run), list(run.visitors)
+    regions = {
+        name: frozenset(
+            used[(n + k) % len(used)]
+            for k in draw(st.lists(st.integers(0, 5), min_size=1, max_size=2))
+        )
+        for n, name in enumerate(REGIONS)
+    }
+    mission = Mission(Const(True), regions, team)
+    lockstep = evaluator(mission, run.prefix, run.suffix)
+    typical, published = _patterns()
+    plain = [Atom(name, robot) for robot in (None, *team) for name in REGIONS]
+
+    def candidates() -> Iterator[Formula]:
+        atoms = [draw(_atoms(REGIONS, team)) for _ in range(3)]
+        source = draw(st.integers(0, 3))
+        if source == 1:
+            yield from (draw(formulas(REGIONS, team)) for _ in range(3))
+        if source == 2 and published:
+            start = draw(st.integers(0, len(published) - 1))
+            yield from (_filled(pattern, atoms) for pattern in published[start : start + 8])
+        start = draw(st.integers(0, len(typical) - 1))
+        for pairs in (permutations(atoms, 2), combinations(plain, 2)):
+            for pair in pairs:
+                yield from (_filled(pattern, pair) for pattern in typical[start:] + typical[:start])
+
+    parts = []
+    for _ in range(draw(st.integers(1, 2))):
+        skewed = evaluator(mission, *_skewed(run, draw(st.permutations(range(len(team))))))
+        options = candidates()
+        first = next(options)
+        telling = (
+            f for each in ([first], options) for f in each if lockstep.holds(f) != skewed.holds(f)
+        )
+        part = next(telling, first) if len(team) > 1 else first
+        parts.append(part if lockstep.holds(part) else op("!", part))
+    formula = parts[0] if len(parts) == 1 else Op("&", tuple(parts))
+    apart = all(len(set(cells)) == len(cells) for cells in run.tuples) and draw(st.booleans())
+    return Problem(formula=to_text(formula), regions=regions, run=run, avoid_collisions=apart)
+
+
+@st.composite
+def graphs(draw: st.DrawFn, max_cells: int = 4) -> Graph:
+    """Graphs on the cells `c1`, `c2`, ...: directed or not, weighted or not, mostly connected."""
+    cells = [f"c{n + 1}" for n in range(draw(st.integers(min(2, max_cells), max_cells)))]
+    directed = draw(st.booleans())
+    weight = st.sampled_from((1, 2, 0.5, 3, 0) if draw(st.booleans()) else (1,))
+    pairs = (permutations if directed else combinations)(cells, 2)
+    return Graph(
+        [(*p, draw(weight)) for p in pairs if draw(st.integers(0, 2)) < 2], directed, cells
+    )
+
+
+@st.composite
+def missions(draw: st.DrawFn, max_robots: int = 2, max_cells: int = 4) -> Problem:
+    """Tiny planning problems, some with barred regions, a robot's own graph or no collisions."""
+    graph = draw(graphs(max_cells))
+    cell = st.sampled_from(graph.nodes)
+    regions = {name: draw(st.frozensets(cell, min_size=1, max_size=2)) for name in REGIONS}
+    robots = []
+    for n in range(draw(st.integers(1, max_robots))):
+        robot, kind = Robot(f"r{n + 1}", draw(cell)), draw(st.integers(0, 7))
+        if kind == 6 and robot.start not in regions["c"]:
+            robot = replace(robot, barred=("c",))
+        if kind == 7:
+            robot = replace(robot, graph=Graph(graph.edges[1:], graph.directed, graph.nodes))
+        robots.append(robot)
+    team = [robot.name for robot in robots]
+    atoms = st.lists(_atoms(REGIONS, team), min_size=2, max_size=2)
+    typical = st.builds(_filled, st.sampled_from(_patterns()[0]), atoms)
+    parts = draw(st.lists(typical | formulas(REGIONS, team), min_size=1, max_size=3))
+    return Problem(
+        formula=" & ".join(f"({part})" for part in parts),
+        graph=graph,
+        regions=regions,
+        robots=tuple(robots),
+        avoid_collisions=draw(st.integers(0, 3)) == 3,
+    )
+
+
+@st.composite
+def _stars(draw: st.DrawFn, x: float, y: float, size: float) -> tuple[tuple[float, float], ...]:
+    """A polygon round a point, often not convex, and sometimes very thin."""
+    radii = draw(st.lists(st.integers(6, 10), min_size=3, max_size=6))
+    turn, flat = draw(st.integers(0, 11)) / 2, draw(st.sampled_from((1, 1, 0.3, 0.01)))
+    angles = (turn + math.tau * n / len(radii) for n in range(len(radii)))
+    return tuple(
+        (
+            round(x + size * r / 10 * math.cos(a), 5),
+            round(y + flat * size * r / 10 * math.sin(a), 5),
+        )
+        for r, a in zip(radii, angles, strict=True)
+    )
+
+
+@st.composite
+def maps(draw: st.DrawFn) -> Map:
+    """Maps of 10 by 8 with the regions `a`, `b` and `c`, which may overlap, and obstacles."""
+    places = st.tuples(st.integers(2, 8), st.integers(2, 6))
+    regions = {name: draw(_stars(*draw(places), 1.8)) for name in REGIONS}
+    obstacles = tuple(draw(_stars(*place, 0.7)) for place in draw(st.lists(places, max_size=2)))
+    notch = [(5, 7.5)] if draw(st.booleans()) else []
+    return Map(((0, 0), (10, 0), (10, 8), *notch, (0, 8)), regions, obstacles)
+
+
+@st.composite
+def map_missions(draw: st.DrawFn) -> Problem:
+    """Two unicycles on a map, with a mission that makes them move."""
+    starts = [(x, draw(st.integers(0, 10)) / 10, draw(st.integers(0, 6))) for x in (1, 9)]
+    goals = (
+        "G F (r1.a & r2.b) & G F (r1.c & !r2.b)",
+        "G F a & G F !a",
+        "!(r1.a | r2.b) U (r1.a & r2.b)",
+    )
+    limit = st.sampled_from((1, 0.5, 2))
+    return Problem(
+        formula=draw(st.sampled_from(goals)),
+        map=draw(maps()),
+        robots=(Robot("r1", starts[0]), Robot("r2", starts[1])),
+        unicycle=Unicycle(draw(limit), 3 * draw(limit), 0.3 * draw(limit)),
+    )

@@ -1,0 +1,248 @@
+"""What must be true of every example. Each property raises `Falsified` where it is not."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hypothesis import strategies as st
+
+from mrrc_verify.deployment.deploy import deploy
+from mrrc_verify.errors import FormulaError, InfeasibleError
+from mrrc_verify.files.document import Document
+from mrrc_verify.files.output import to_json, to_yaml
+from mrrc_verify.formula import Atom, Formula, parse, to_text
+from mrrc_verify.formula.syntax import substitute
+from mrrc_verify.fuzzing import generators
+from mrrc_verify.fuzzing.brute_force import cheaper_run, every_plan
+from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.subject import Subject
+from mrrc_verify.planning.plan import plan
+from mrrc_verify.problem import Problem, Robot
+from mrrc_verify.run import Moment, Run, lockstep
+from mrrc_verify.verification.automaton import Acceptance
+
+Data = dict[str, Any]
+"""An example, as the content of a problem file."""
+
+
+class Falsified(Exception):
+    pass
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise Falsified(complaint)
+
+
+def _spelt(sync: Any) -> str:
+    return f"[{'; '.join(map(str, sync))}]"
+
+
+def _fails_in_lockstep(problem: Problem) -> bool:
+    return interleave(problem.replace(sync=lockstep(problem.require_run()))) is not None
+
+
+def never_refuted(data: Data, subject: Subject) -> None:
+    if _fails_in_lockstep(problem := Problem.from_dict(data)):
+        return
+    for sync in dict.fromkeys(subject.plans(problem)):
+        if found := interleave(problem.replace(sync=sync)):
+            raise Falsified(f"the plan {_spelt(sync)} allows a {found.kind}: {found.execution}")
+
+
+def minimum(data: Data, subject: Subject) -> None:
+    if _fails_in_lockstep(problem := Problem.from_dict(data)):
+        return
+    run, best = problem.require_run(), subject.synchronize(problem).handshakes
+    _require(
+        best <= subject.synchronize(problem, method="paper").handshakes, "Algorithm 1 is cheaper"
+    )
+    for sync in every_plan(run):
+        if run.handshakes(sync) < best:
+            _require(
+                interleave(problem.replace(sync=sync)), f"{_spelt(sync)} is cheaper, and holds"
+            )
+
+
+def verdict(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    claimed, found = subject.refute(problem), interleave(problem)
+    _require(not (found and found.kind == "deadlock"), "the strategies deadlock")
+    _require(claimed or not found, f"it is said to hold, but interleaving finds {found}")
+    _require(found or not claimed, "it is said to be violated, but no interleaving breaks it")
+    if claimed:
+        _require(Schedules(problem).allows(claimed), "the counterexample is no execution")
+        kept = problem.mission.satisfied_by(claimed.prefix, claimed.cycle)
+        _require(problem.avoid_collisions or not kept, "the counterexample satisfies the formula")
+
+
+def monotony(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    if subject.refute(problem) is None:
+        for added in lockstep(problem.require_run()):
+            others = [moment for moment in problem.sync or () if moment.at != added.at]
+            _require(
+                not subject.refute(problem.replace(sync=[*others, added])), f"{added} breaks it"
+            )
+
+
+def all_strong(data: Data, subject: Subject) -> None:
+    run = (problem := Problem.from_dict(data).replace(avoid_collisions=False)).require_run()
+    holds = subject.refute(problem.replace(sync=lockstep(run))) is None
+    _require(holds == problem.mission.satisfied_by(run.prefix, run.suffix), "lockstep differs")
+
+
+def agreement(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    whole = problem.replace(sync=[Moment(m.at, m.type) for m in problem.sync or ()][:1])
+    cases: dict[Acceptance, Problem] = {"fair": problem, "paper": whole}
+    for acceptance, case in cases.items():
+        verdicts = {not each.refute(case, acceptance) for each in (subject, Subject("reference"))}
+        _require(len(verdicts) == 1, f"the reference disagrees, under {acceptance} acceptance")
+
+
+def renaming(data: Data, subject: Subject) -> None:
+    run = (problem := Problem.from_dict(data)).require_run()
+    names = dict(zip(problem.team, (*problem.team[1:], "-- */ é"), strict=True))
+
+    def rename(node: Formula) -> Formula | None:
+        return (
+            replace(node, robot=names[node.robot])
+            if isinstance(node, Atom) and node.robot
+            else None
+        )
+
+    other = problem.replace(
+        formula=to_text(substitute(problem.mission.formula, rename)),
+        robots=[Robot(name) for name in reversed(names.values())],
+        run=Run(*([cells[::-1] for cells in part] for part in (run.prefix, run.suffix))),
+        sync=[
+            replace(m, robots=m.robots and tuple(map(names.__getitem__, m.robots)))
+            for m in problem.sync or ()
+        ],
+    )
+    _require(bool(subject.refute(problem)) == bool(subject.refute(other)), "renaming changes it")
+
+
+def reductions(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    off = [(), ("conjuncts",), ("projection",), ("all",)]
+    verdicts = {not subject.refute(problem, reduce=True, without=names) for names in off}
+    _require(len(verdicts) == 1, "a reduction changes the verdict")
+    with suppress(InfeasibleError):
+        costs = {subject.synchronize(problem, reduce=True, without=n).handshakes for n in off[::3]}
+        _require(len(costs) == 1, "a reduction changes the minimum")
+
+
+def planner(data: Data, subject: Subject) -> None:
+    problem, proven = Problem.from_dict(data), set()
+    for without in ((), ("symmetry", "assignment"), ("skeletons",)):
+        try:
+            found = plan(problem, without=without)
+        except InfeasibleError:
+            proven.add(math.inf)
+            continue
+        _require(not _fails_in_lockstep(found.problem), "the planned run breaks the mission")
+        proven |= {found.moves} if found.optimal else set()
+    _require(len(proven) <= 1, f"a reduction changes the optimum: {sorted(proven)}")
+    for cost in proven:
+        better = cheaper_run(problem, cost - 1e-9)
+        _require(not better, f"{cost} is said to be least, but brute force finds {better}")
+
+
+def round_trip(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    for write in (to_yaml, to_json):
+        read = Problem.from_dict(Document(Path("example"), write(problem.to_dict())).data)
+        _require(read == problem, f"{write.__name__} does not read back equal")
+    formula, regions = problem.mission.formula, problem.mission.regions
+    _require(
+        parse(to_text(formula, regions), regions, problem.team) == formula, "printing changes it"
+    )
+
+
+def parser(data: Data, subject: Subject) -> None:
+    with suppress(FormulaError):
+        formula = parse(data["formula"], data["regions"], ["r1"])
+        text = to_text(formula, data["regions"])
+        _require(parse(text, data["regions"], ["r1"]) == formula, "printing changes it")
+
+
+def driving(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    try:
+        simulation = deploy(problem, laps=1, alternatives=0, backend=subject.backend).simulation
+    except InfeasibleError:
+        return
+    assert problem.unicycle and simulation
+    trial = simulation.plan
+    _require(trial.followed and trial.satisfied and not trial.missed, "the robots leave the plan")
+    for samples in trial._trace.samples:
+        for *_, v, omega in (sample.state for sample in samples):
+            worst = max(
+                abs(v) / problem.unicycle.max_speed, abs(omega) / problem.unicycle.max_turn_rate
+            )
+            _require(worst <= 1 + 1e-9, "a robot passes its limits")
+
+
+@st.composite
+def _planned(draw: st.DrawFn) -> Problem:
+    """A problem with a plan; now and then its formula fails even in lockstep."""
+    problem = draw(generators.problems())
+    formula = f"!({problem.formula})" if draw(st.integers(0, 9)) == 9 else problem.formula
+    return problem.replace(formula=formula, sync=draw(generators.sync_plans(problem.require_run())))
+
+
+_AWKWARD = st.sampled_from(
+    ["no", "010", "1e3", "~", "null", "G", "Fa", "U", "true", "a b", 'é"', "<<"]
+)
+_NAMES = _AWKWARD | st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=5)
+
+
+@st.composite
+def _oddly_named(draw: st.DrawFn) -> Problem:
+    names = draw(st.lists(_NAMES, min_size=3, max_size=3, unique=True))
+    return Problem(
+        formula=to_text(draw(generators.formulas(names, names[:2])), names),
+        regions={name: [name] for name in names},
+        robots=(Robot(names[0]), Robot(names[1])),
+        run=Run([names[:2]], [names[1:]]),
+        sync=(Moment(1, "weak", tuple(names[:1])),),
+    )
+
+
+_WORDS = st.sampled_from([*'GFXURWMab!&|()."1 ', "->", "[]", "<>", "count", ">=", "r1", "xor", "¬"])
+_TEXTS = st.text() | st.lists(_WORDS, max_size=12).map("".join)
+
+
+class Property(NamedTuple):
+    check: Callable[[Data, Subject], None]
+    examples: st.SearchStrategy[Data]
+    share: int
+    """Its part of a campaign's examples, in per cent."""
+
+
+def _of(problems: st.SearchStrategy[Problem]) -> st.SearchStrategy[Data]:
+    return problems.map(Problem.to_dict)
+
+
+PROPERTIES = {
+    each.check.__name__.replace("_", "-"): each
+    for each in (
+        Property(verdict, _of(_planned()), 30),
+        Property(never_refuted, _of(generators.problems()), 15),
+        Property(agreement, _of(_planned()), 8),
+        Property(reductions, _of(_planned()), 8),
+        Property(minimum, _of(generators.problems(max_moments=4)), 6),
+        Property(monotony, _of(_planned()), 4),
+        Property(all_strong, _of(_planned()), 4),
+        Property(renaming, _of(_planned()), 4),
+        Property(planner, _of(generators.missions()), 8),
+        Property(round_trip, _of(_oddly_named() | generators.missions()), 5),
+        Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 7),
+        Property(driving, _of(generators.map_missions()), 1),
+    )
+}

@@ -1,0 +1,76 @@
+"""What a campaign tests: a back end and a synchronizer."""
+
+import os
+import sys
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.errors import LimitError, ProblemError
+from mrrc_verify.problem import Problem
+from mrrc_verify.run import Moment, SyncPlan
+from mrrc_verify.synchronization.synchronize import Synchronization, synchronize
+from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.backend import Backend
+from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.registry import get_backend
+from mrrc_verify.verification.story import Counterexample, explain
+
+Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment]]
+
+_PATIENCE = 60
+
+
+@dataclass(frozen=True)
+class Subject:
+    backend: str | Backend | None = None
+    synchronizer: str | Synchronizer | None = None
+
+    @cached_property
+    def _timeout(self) -> float | None:
+        # A time limit would cost Spot a child process a query, and these are tiny.
+        return None if get_backend(self.backend).name == "spot" else _PATIENCE
+
+    def refute(
+        self,
+        problem: Problem,
+        acceptance: Acceptance = "fair",
+        reduce: bool = False,
+        without: Collection[str] = (),
+    ) -> Counterexample | None:
+        deadline = Deadline(self._timeout)
+        checker = Checker(problem, self.backend, acceptance, deadline, reduce, without)
+        execution = checker.counterexample(checker.query.sync)
+        return explain(checker.query, execution) if execution else None
+
+    def synchronize(self, problem: Problem, **options: Any) -> Synchronization:
+        found = synchronize(problem, backend=self.backend, timeout=self._timeout, **options)
+        if found.method == "minimum" and not found.optimal:
+            raise LimitError("the search was cut short")
+        return found
+
+    def plans(self, problem: Problem) -> list[SyncPlan]:
+        """What the user's synchronizer returns, or else each of ours."""
+        if (function := self.function()) is None:
+            variants: list[dict[str, Any]] = [{}, {"method": "paper"}, {"subteams": True}]
+            return [self.synchronize(problem, **options).sync for options in variants]
+        found = function(problem)
+        return [found.sync if isinstance(found, Synchronization) else tuple(found)]
+
+    def function(self) -> Synchronizer | None:
+        if not isinstance(self.synchronizer, str):
+            return self.synchronizer
+        module, _, name = self.synchronizer.partition(":")
+        if os.getcwd() not in sys.path:
+            sys.path.append(os.getcwd())
+        try:
+            function: Synchronizer = getattr(import_module(module), name)
+        except Exception as error:
+            cause = f"expected module:function, and {self.synchronizer!r} does not load ({error})"
+            raise ProblemError(cause) from error
+        if not callable(function):
+            raise ProblemError(f"{self.synchronizer!r} is no function")
+        return function
