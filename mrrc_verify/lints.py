@@ -31,4 +31,4 @@ def _always_true(mission: Mission) -> bool:
         word = {atom: random.getrandbits(length) for atom in propositions(formula)}
         if not Evaluator(length, length // 2, word.__getitem__).holds(formula):
             return False
-    return satisfiable(op("!", formula), effort=2_000) is False
+    return satisfiable(op("!", formula)) is False

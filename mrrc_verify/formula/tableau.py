@@ -72,7 +72,7 @@ class Tableau:
         return [(true | bit * value, open)]
 
 
-def satisfiable(formula: Formula, effort: int = 20_000) -> bool | None:
+def satisfiable(formula: Formula, effort: int = 1_000) -> bool | None:
     """Whether some word satisfies it, its atoms taken as independent; None if that is too hard."""
     import networkx as nx
 

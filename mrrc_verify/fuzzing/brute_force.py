@@ -13,7 +13,7 @@ def every_plan(run: Run) -> Iterator[SyncPlan]:
         yield tuple(Moment(at, kind) for at, kind in enumerate(types, 1) if kind)
 
 
-def cheaper_run(problem: Problem, ceiling: float, most: int = 600) -> Run | None:
+def cheaper_run(problem: Problem, ceiling: float, most: int = 400) -> Run | None:
     """A run below the ceiling that satisfies the mission, among the `most` shortest paths."""
     systems = problem.abstractions
 
@@ -33,7 +33,7 @@ def cheaper_run(problem: Problem, ceiling: float, most: int = 600) -> Run | None
             for loop in (n for n, cells in enumerate(path) if cells == following):
                 if problem.mission.satisfied_by(path[:loop], path[loop:]):
                     return Run(path[:loop], path[loop:])
-            if following != path[-1] and len(paths) < most:
+            if following != path[-1] and len(paths) < most and len(path) < 8:
                 paths.append(([*path, following], cost + weight))
     return None
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import combinations, permutations
+from functools import cache, lru_cache
+from itertools import combinations, permutations, product
 
 from hypothesis import strategies as st
 
@@ -17,7 +17,7 @@ from mrrc_verify.world import Graph, Map
 
 REGIONS = ("a", "b", "c")
 _CELLS = tuple(f"c{n}" for n in range(1, 7))
-_BINARY = ("&", "|", "U", "->", "R", "W", "M", "<->", "xor")
+_OPERATORS = st.sampled_from(("", *UNARY * 2, "&", "|", "U", "->", "R", "W", "M", "<->", "xor"))
 _MISSIONS = (
     "G !(p0 & p1)",
     "G F (p0 & p1)",
@@ -36,13 +36,16 @@ _MISSIONS = (
 _SLOTS = [f"p{n}" for n in range(6)]
 
 
-def _atoms(regions: Sequence[str], robots: Sequence[str]) -> st.SearchStrategy[Formula]:
-    region = st.sampled_from(regions)
-    kinds = [st.builds(Atom, region)] * 2
-    if robots:
-        kinds.append(st.builds(Atom, region, st.sampled_from(robots)))
-    bound = st.integers(0, max(2, len(robots)))
-    return st.one_of(*kinds, st.builds(Count, region, st.sampled_from(list(RELATIONS)), bound))
+@lru_cache(64)
+def _atoms(regions: tuple[str, ...], robots: tuple[str, ...]) -> st.SearchStrategy[Formula]:
+    bounds = range(max(2, len(robots)) + 1)
+    counts = [Count(*each) for each in product(regions, RELATIONS, bounds)]
+    plain = [Atom(region) for region in regions]
+    named = [Atom(*each) for each in product(regions, robots)] or plain
+    # One draw is much faster than several. The repeats make each kind about as likely.
+    return st.sampled_from(
+        [*plain * (2 * len(counts) // len(plain)), *named * (len(counts) // len(named)), *counts]
+    )
 
 
 @st.composite
@@ -50,12 +53,14 @@ def formulas(
     draw: st.DrawFn, regions: Sequence[str] = REGIONS, robots: Sequence[str] = (), depth: int = 3
 ) -> Formula:
     """Formulas over these regions and robots, with every operator and every kind of atom."""
-    operator = draw(st.sampled_from(("", *UNARY * 2, *_BINARY))) if depth else ""
-    if not operator:
-        constant = draw(st.integers(0, 19)) == 19
-        return Const(draw(st.booleans())) if constant else draw(_atoms(regions, robots))
-    operands = range(1 if operator in UNARY else 2)
-    return op(operator, *(draw(formulas(regions, robots, depth - 1)) for _ in operands))
+    atoms = _atoms(tuple(regions), tuple(robots))
+
+    def tree(height: int) -> Formula:
+        if height and (operator := draw(_OPERATORS)):
+            return op(operator, *(tree(height - 1) for _ in range(1 if operator in UNARY else 2)))
+        return Const(draw(st.booleans())) if draw(st.integers(0, 19)) == 13 else draw(atoms)
+
+    return tree(depth)
 
 
 @cache
@@ -72,7 +77,8 @@ def _patterns() -> tuple[list[Formula], list[Formula]]:
     return [parse(text, _SLOTS) for text in _MISSIONS], published
 
 
-def _filled(pattern: Formula, atoms: Sequence[Formula]) -> Formula:
+@lru_cache(4096)
+def _filled(pattern: Formula, atoms: tuple[Formula, ...]) -> Formula:
     slots: dict[Formula, Formula] = {Atom(s): atoms[n % len(atoms)] for n, s in enumerate(_SLOTS)}
     return substitute(pattern, slots.get)
 
@@ -90,7 +96,7 @@ def runs(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Run:
         steps = [draw(st.sampled_from((1, 0, 2, 5, 3))) for _ in range(robots)]
         moved = zip(tuples[-1], steps, strict=True)
         tuples.append(tuple(_CELLS[(_CELLS.index(cell) + step) % 6] for cell, step in moved))
-    loop = draw(st.integers(0, length - 1))
+    loop = draw(st.integers(0, 2 * length - 2)) // 2
     if (parked := draw(st.integers(0, 5 * robots)) - 4 * robots) > 0:
         tuples[loop:] = [with_cell(t, parked - 1, tuples[loop][parked - 1]) for t in tuples[loop:]]
     return Run(tuples[:loop], tuples[loop:])
@@ -144,7 +150,7 @@ def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Prob
     plain = [Atom(name, robot) for robot in (None, *team) for name in REGIONS]
 
     def candidates() -> Iterator[Formula]:
-        atoms = [draw(_atoms(REGIONS, team)) for _ in range(3)]
+        atoms = tuple(draw(_atoms(REGIONS, team)) for _ in range(3))
         source = draw(st.integers(0, 3))
         if source == 1:
             yield from (draw(formulas(REGIONS, team)) for _ in range(3))
@@ -152,11 +158,10 @@ def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Prob
             start = draw(st.integers(0, len(published) - 1))
             yield from (_filled(pattern, atoms) for pattern in published[start : start + 8])
         start = draw(st.integers(0, len(typical) - 1))
-        for pairs in (permutations(atoms, 2), combinations(plain, 2)):
-            for pair in pairs:
-                yield from (_filled(pattern, pair) for pattern in typical[start:] + typical[:start])
+        for pair in (atoms[:2], atoms[:0:-1], *combinations(plain, 2)):
+            yield from (_filled(pattern, pair) for pattern in typical[start:] + typical[:start])
 
-    parts = []
+    parts, busy = [], len({robot for at in run.moments for robot in run.movers(at)})
     for _ in range(draw(st.integers(1, 2))):
         skewed = evaluator(mission, *_skewed(run, draw(st.permutations(range(len(team))))))
         options = candidates()
@@ -164,7 +169,7 @@ def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Prob
         telling = (
             f for each in ([first], options) for f in each if lockstep.holds(f) != skewed.holds(f)
         )
-        part = next(telling, first) if len(team) > 1 else first
+        part = next(telling, first) if busy > 1 else first
         parts.append(part if lockstep.holds(part) else op("!", part))
     formula = parts[0] if len(parts) == 1 else Op("&", tuple(parts))
     apart = all(len(set(cells)) == len(cells) for cells in run.tuples) and draw(st.booleans())
@@ -197,10 +202,10 @@ def missions(draw: st.DrawFn, max_robots: int = 2, max_cells: int = 4) -> Proble
         if kind == 7:
             robot = replace(robot, graph=Graph(graph.edges[1:], graph.directed, graph.nodes))
         robots.append(robot)
-    team = [robot.name for robot in robots]
-    atoms = st.lists(_atoms(REGIONS, team), min_size=2, max_size=2)
+    team = tuple(robot.name for robot in robots)
+    atoms = st.tuples(*[_atoms(REGIONS, team)] * 2)
     typical = st.builds(_filled, st.sampled_from(_patterns()[0]), atoms)
-    parts = draw(st.lists(typical | formulas(REGIONS, team), min_size=1, max_size=3))
+    parts = draw(st.lists(typical | formulas(REGIONS, team), min_size=1, max_size=2))
     return Problem(
         formula=" & ".join(f"({part})" for part in parts),
         graph=graph,

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeAlias
 
@@ -16,7 +15,6 @@ from mrrc_verify.synchronization.synchronize import Synchronization, synchronize
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.registry import get_backend
 from mrrc_verify.verification.story import Counterexample, explain
 
 Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment]]
@@ -29,11 +27,6 @@ class Subject:
     backend: str | Backend | None = None
     synchronizer: str | Synchronizer | None = None
 
-    @cached_property
-    def _timeout(self) -> float | None:
-        # A time limit would cost Spot a child process a query, and these are tiny.
-        return None if get_backend(self.backend).name == "spot" else _PATIENCE
-
     def refute(
         self,
         problem: Problem,
@@ -41,13 +34,13 @@ class Subject:
         reduce: bool = False,
         without: Collection[str] = (),
     ) -> Counterexample | None:
-        deadline = Deadline(self._timeout)
+        deadline = Deadline(_PATIENCE)
         checker = Checker(problem, self.backend, acceptance, deadline, reduce, without)
         execution = checker.counterexample(checker.query.sync)
         return explain(checker.query, execution) if execution else None
 
     def synchronize(self, problem: Problem, **options: Any) -> Synchronization:
-        found = synchronize(problem, backend=self.backend, timeout=self._timeout, **options)
+        found = synchronize(problem, backend=self.backend, timeout=_PATIENCE, **options)
         if found.method == "minimum" and not found.optimal:
             raise LimitError("the search was cut short")
         return found

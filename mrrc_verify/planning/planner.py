@@ -42,7 +42,7 @@ def solve(
 
 def _search(task: Task, ties: bool) -> None:
     skeletons = None if "skeletons" in task.without else SkeletonSearch(task)
-    effort = _FIRST
+    effort = _FIRST / 16 if _is_small(task, _FIRST / 16) else _FIRST
     while not task.settled:
         if skeletons:
             skeletons.advance(effort)

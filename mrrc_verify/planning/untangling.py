@@ -13,7 +13,8 @@ from mrrc_verify.planning.skeleton import Skeleton
 from mrrc_verify.planning.task import Task
 from mrrc_verify.run import Cells, with_cell
 
-_JOINS = 4
+_JOINS = 3
+_DETOUR = 3
 
 
 def untangled(
@@ -21,8 +22,18 @@ def untangled(
 ) -> list[list[Cells]] | None:
     """The phases' tuples, in which each robot gives way to those before it in the order."""
     rows = [(phase, cells) for phase, each in enumerate(timed) for cells in each]
+    masks = task.router.areas.masks
+    pinned = [[masks[area].sum() == 1 for area in phase.areas] for phase in skeleton.phases]
     for rank, robot in enumerate(order):
-        taken = [{cells[other] for other in order[:rank]} for _, cells in rows]
+        # It also keeps out of the way of later robots that have no choice.
+        taken = [
+            {
+                cells[r]
+                for n, r in enumerate(order)
+                if n < rank or (n > rank and (not t or pinned[phase][r]))
+            }
+            for t, (phase, cells) in enumerate(rows)
+        ]
         track = [cells[robot] for _, cells in rows]
         steps = zip(pairwise(track), pairwise(taken), strict=True)
         if all(b not in was | now and a not in now for (a, b), (was, now) in steps):
@@ -51,10 +62,19 @@ def _reroute(
     system, areas = task.systems[robot], task.router.areas
 
     @cache
+    def near(phase: int) -> set[str]:
+        """A detour stays within a few steps of the robot's route in this phase."""
+        cells = {join, *(cells[robot] for at, cells in rows if at == phase)}
+        for _ in range(_DETOUR):
+            cells |= {other for cell in cells for other in system.successors[cell]}
+        return cells
+
+    @cache
     def free(t: int, cell: str) -> bool:
         phase = skeleton.phases[rows[t][0]]
         return (
             cell not in taken[t]
+            and cell in near(rows[t][0])
             and bool(areas.masks[phase.areas[robot]][areas.index[cell]])
             and keeps_rules(skeleton, phase, with_cell(rows[t][1], robot, cell))
         )
@@ -68,9 +88,9 @@ def _reroute(
             continue
         parent[node], (t, cell) = before, node
         task.deadline.check()
-        task.router.spend(15)
+        task.router.spend(25)
         for other, weight in {cell: 0.0, **system.successors[cell]}.items():
-            if other != cell and free(t, other):
+            if (t, other) not in parent and free(t, other):
                 heapq.heappush(queue, (cost + weight, added + 1, (t, other), node))
             if t == goal[0] or (t + 1 == loop and not cell == other == join):
                 continue

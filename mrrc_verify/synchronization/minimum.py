@@ -47,6 +47,22 @@ class MinimumSearch:
             )
             progress.info("sync: %d clauses, %d moments", len(self._clauses), len(self.candidate))
 
+    def completed(self) -> SyncPlan:
+        """The candidate, with moments added greedily until it holds. For when time is short."""
+        plan, moments = self.candidate, _every_moment(self._checker.query.run)
+        for part in self._checker.parts:
+            while execution := self._checker.refute(part, part.restrict(plan)):
+                needed = self._breached(part.run, execution)
+                useful = [
+                    m
+                    for m in moments
+                    if m.type in self._types and needed.intersection(part.restrict([m]))
+                ]
+                least = min(map(self._cost, useful))
+                cheapest = [moment for moment in useful if self._cost(moment) == least]
+                plan = _plan([*plan, cheapest[len(cheapest) // 2]])
+        return plan
+
     def _clause(self, part: Part, plan: SyncPlan, execution: Execution) -> tuple[Moment, ...]:
         needed = self._breached(part.run, execution)
         if "growth" not in self._checker.query.without:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import InfeasibleError, LimitError, ProblemError
+from mrrc_verify.errors import InfeasibleError, InternalError, LimitError, ProblemError
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
@@ -113,14 +113,13 @@ def synchronize(
         )
     search = MinimumSearch(checker, cost, types)
     try:
-        checker.deadline = deadline.share(0.7)
+        checker.deadline = deadline.share(0.6)
         plan = search.run() if method == "minimum" else algorithm_1(run, checker.holds, types)
         optimal = method == "minimum" or not plan
     except LimitError:
-        checker.deadline = deadline
-        if timeout is None or not checker.holds(fullest):
+        if timeout is None:
             raise
-        plan, optimal = _last(fullest, fewer_moments(fullest, checker.holds), deadline), False
+        plan, optimal = _in_a_hurry(checker, search, fullest, deadline), False
     checker.deadline = deadline
     if subteams:
         plan = _last(plan, fewer_participants(plan, problem.team, checker.holds), deadline)
@@ -136,6 +135,21 @@ def synchronize(
         checker.backend.name,
         checker.checks,
     )
+
+
+def _in_a_hurry(
+    checker: Checker, search: MinimumSearch, fullest: SyncPlan, deadline: Deadline
+) -> SyncPlan:
+    """Some plan that holds, made smaller for as long as there is time."""
+    checker.deadline = deadline.share(0.5)
+    try:
+        plan = search.completed()
+    except LimitError:
+        plan = fullest
+    checker.deadline = deadline
+    if not checker.holds(plan):
+        raise InternalError("the plan of last resort does not hold")
+    return _last(plan, fewer_moments(plan, checker.holds), deadline)
 
 
 def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> SyncPlan:

@@ -1,12 +1,13 @@
 """The constrained Delaunay triangulation of a map."""
 
 from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 import shapely
-import triangle
 
-from mrrc_verify.errors import ProblemError
+from mrrc_verify.errors import NoAnswerError, ProblemError
 from mrrc_verify.world.geometry import Frame
 
 
@@ -24,6 +25,15 @@ def triangulate(
         raise ProblemError("the obstacles leave no free space", ("map", "obstacles"))
     edges = [_area(shape).boundary for shape in (shapes[0], blocked, *shapes[1 + len(obstacles) :])]
     noded = shapely.get_parts(shapely.union_all(edges, grid_size=1))
+    corners = _by_triangle(noded) if find_spec("triangle") else _by_faces(noded)
+    # Rounding leaves hair-thin triangles along the outline, which the inset excludes.
+    inside = shapely.contains_xy(free.buffer(-2), *corners.mean(axis=1).T)
+    return sorted(corners[inside].tolist(), key=lambda c: tuple(np.sum(c, axis=0)))
+
+
+def _by_triangle(noded: Any) -> Any:
+    import triangle
+
     points, line = shapely.get_coordinates(noded, return_index=True)
     # Triangle crashes on duplicate vertices. Sorting also makes the corners' order irrelevant.
     vertices, index = np.unique(points, axis=0, return_inverse=True)
@@ -31,10 +41,18 @@ def triangulate(
     segments = np.column_stack([index[:-1], index[1:]])[line[:-1] == line[1:]]
     segments = np.unique(np.sort(segments[segments[:, 0] != segments[:, 1]]), axis=0)
     mesh = triangle.triangulate({"vertices": vertices, "segments": segments}, "pcQ")
-    corners = mesh["vertices"][mesh["triangles"]]
-    # Rounding leaves hair-thin triangles along the outline, which the inset excludes.
-    inside = shapely.contains_xy(free.buffer(-2), *corners.mean(axis=1).T)
-    return sorted(corners[inside].tolist(), key=lambda c: tuple(np.sum(c, axis=0)))
+    return mesh["vertices"][mesh["triangles"]]
+
+
+def _by_faces(noded: Any) -> Any:
+    """Where Triangle has no wheel. GEOS takes no lines as constraints, so it gets each face."""
+    try:
+        meshes = shapely.constrained_delaunay_triangles(
+            shapely.get_parts(shapely.polygonize(noded))
+        )
+    except shapely.errors.GEOSException as error:
+        raise NoAnswerError(f"this map needs the package `triangle`; GEOS says: {error}") from error
+    return shapely.get_coordinates(shapely.get_parts(meshes)).reshape(-1, 4, 2)[:, :3]
 
 
 def _snap(frame: Frame, shapes: list[shapely.Polygon]) -> list[shapely.Geometry]:

@@ -3,15 +3,17 @@
 import math
 
 from mrrc_verify import Answer, Backend, BackendError, Query, Verdict
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.formula.syntax import TEMPORAL, Op, subformulas
 
 _MOST_TRANSITIONS = 2_000
-_MOST_TEMPORAL_OPERATORS = 12
+_QUICK_OPERATORS, _MOST_OPERATORS = 6, 12
 
 
 class SpotBackend(Backend):
     name = "spot"
     reduced = True
+    keeps_time = True
 
     def __init__(self, symbolic: bool | None = None) -> None:
         """`symbolic` forces BDDs or the explicit product; by default the query's size decides."""
@@ -32,15 +34,22 @@ class SpotBackend(Backend):
         self.version()
         from mrrc_backends.spot import explicit, symbolic
 
-        large = _is_large(query) if self._symbolic is None else self._symbolic
-        found = (symbolic if large and "symbolic" not in query.without else explicit).refute(query)
+        nodes = subformulas(query.mission.formula)
+        operators = sum(isinstance(f, Op) and f.operator in TEMPORAL for f in nodes)
+        large = operators > _MOST_OPERATORS or _is_large(query)
+        by_bdds = large if self._symbolic is None else self._symbolic
+        refute = (symbolic if by_bdds and "symbolic" not in query.without else explicit).refute
+        if timeout is not None and (large or operators > _QUICK_OPERATORS):
+            from mrrc_verify.isolation import isolated
+
+            # Spot cannot be interrupted, so whatever may take long runs in a child.
+            found = isolated(lambda: refute(query), Deadline(timeout))
+        else:
+            found = refute(query)
         return Answer(Verdict.VIOLATED, found) if found else Answer(Verdict.HOLDS)
 
 
 def _is_large(query: Query) -> bool:
-    nodes = subformulas(query.mission.formula)
-    if sum(isinstance(f, Op) and f.operator in TEMPORAL for f in nodes) > _MOST_TEMPORAL_OPERATORS:
-        return True
     # A grid with m moves a side has about the product of the 2m + 1 in transitions.
     run, transitions = query.run, 0
     moves = [0] * len(query.mission.robots)
