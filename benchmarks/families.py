@@ -3,7 +3,7 @@
 from itertools import pairwise
 from random import Random
 
-from mrrc_verify import Graph, Problem, Robot
+from mrrc_verify import Graph, Problem, Robot, Run
 
 
 def _grid(side, random, directed=False):
@@ -85,4 +85,26 @@ def streets(size):
     return _scattered(formula, ["closed", *first, *second], size, side=30, directed=True)
 
 
-FAMILIES = (sequence, response, goals, corridor, crossing, streets)
+SIZES = {
+    sequence: (20, 40),
+    response: (20, 40),
+    goals: (50, 100),
+    corridor: (12, 24),
+    crossing: (10, 20),
+    streets: (20, 40),
+}
+
+
+def patrol(robots, side):
+    """The case study's kind of mission on a grid."""
+    formula = "G !closed & G F (a & b & c & F (d & e))"
+    return _scattered(formula, ["closed", *"abcde"], robots, side)
+
+
+def convoy(robots, length):
+    """A bare run: robots evenly spaced on one ring, of which two must never be in one gate."""
+    laps = [
+        [f"c{(t + r * length // robots) % length}" for r in range(robots)] for t in range(length)
+    ]
+    regions = {"gate": ["c0"], "home": ["c1"]}
+    return Problem(formula="G (count(gate) <= 1) & G F r1.home", regions=regions, run=Run([], laps))

@@ -14,6 +14,7 @@ from mrrc_verify.formula.syntax import conjunction, op, operands_of, substitute
 @dataclass(frozen=True)
 class Language:
     dialect: Dialect
+    ltl: Dialect
     equals: str
     number: str
     """A template that turns a truth value into 0 or 1."""
@@ -92,7 +93,7 @@ class Composition:
         return substitute(self._formula, names.get)
 
     def specification(self) -> str:
-        return render(self.skeleton, self.language.dialect, str)
+        return render(self.skeleton, self.language.ltl, str)
 
     def moves(self, robot: int, system: Abstraction) -> Iterator[tuple[int, list[int], str]]:
         """For each of the system's cells: its value, its neighbours' values, and a comment."""

@@ -5,7 +5,6 @@ SPIN's own translator needs minutes for five nested operators. Larger formulas g
 
 from collections.abc import Callable, Iterator
 
-from mrrc_encoders.names import remark
 from mrrc_verify.formula import Formula, Op
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import is_temporal, op, subformulas
@@ -20,20 +19,23 @@ class Monitor:
         nodes = [
             f for f in reversed(subformulas(self._root)) if isinstance(f, Op) and is_temporal(f)
         ]
-        self._flags = {node: f"owed{n}" for n, node in enumerate(nodes, 1)}
-        self.duties = [f"!{flag}" for node, flag in self._flags.items() if node.operator == "U"]
+        self._nodes = [(node, f"owed{n}") for n, node in enumerate(nodes, 1)]
+        self._flags = dict[Formula, str](self._nodes)
+        self.duties = [f"!{flag}" for node, flag in self._nodes if node.operator == "U"]
         """Conditions that must each hold again and again."""
 
     def variables(self) -> Iterator[str]:
         yield "bool broken;  /* the guess that this execution breaks the mission, by owing: */"
-        yield from (f"bool {flag};  /* {remark(node)} */" for node, flag in self._flags.items())
+        for node, flag in self._nodes:
+            parts = (self._flags.get(part) or self._expression(part) for part in node.operands)
+            yield f"bool {flag};  /* {f' {node.operator} '.join(parts)} */"
 
     def start(self) -> str:
         return f"if :: {self._demand(self._root)}; broken = true :: skip fi;"
 
     def step(self) -> Iterator[str]:
         yield "/* What is owed is paid now, or passed on to its parts or to the next instant. */"
-        for node, flag in self._flags.items():
+        for node, flag in self._nodes:
             parts = list(map(self._demand, node.operands))
             if node.operator == "&":
                 action = f"{'; '.join(parts)}; {flag} = false"
@@ -44,6 +46,6 @@ class Monitor:
             yield f"if :: {flag} -> {action} :: else fi;"
 
     def _demand(self, node: Formula) -> str:
-        if isinstance(node, Op) and node in self._flags:
+        if node in self._flags:
             return f"{self._flags[node]} = true"
         return f"({self._expression(node)})"

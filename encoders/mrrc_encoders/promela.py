@@ -11,20 +11,18 @@ from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Formula, Mission, render
 from mrrc_verify.formula.syntax import subformulas
 
-# The same templates serve in claims and in expressions, which lack -> and <->.
-_OPERATORS = {
-    "&": "&&",
-    "|": "||",
+_SIGNS = {"&": "&&", "|": "||", "->": "(! {0}) || {1}"}
+_EXPRESSIONS = Dialect({**_SIGNS, "<->": "{0} == {1}", "xor": "{0} != {1}"}, "true", "false")
+_TEMPORAL = {
     "G": "[] {0}",
     "F": "<> {0}",
     "R": "{0} V {1}",
     "W": "{1} V ({0} || {1})",
     "M": "{1} U ({0} && {1})",
-    "->": "(! {0}) || {1}",
-    "<->": "({0} && {1}) || ((! {0}) && (! {1}))",
-    "xor": "({0} && (! {1})) || ((! {0}) && {1})",
+    "xor": "! ({0} <-> {1})",
 }
-_PROMELA = Language(Dialect(_OPERATORS, "true", "false"), "==", "({})")
+_LTL = Dialect(_SIGNS | _TEMPORAL, "true", "false")
+_PROMELA = Language(_EXPRESSIONS, _LTL, "==", "({})")
 
 
 class PromelaEncoder(Encoder):
@@ -34,7 +32,7 @@ class PromelaEncoder(Encoder):
         counters = ", ".join(model.counters)
         monitor = None
         if not _is_small(model.skeleton):
-            monitor = Monitor(model.skeleton, lambda f: render(f, _PROMELA.dialect, str))
+            monitor = Monitor(model.skeleton, lambda f: render(f, _EXPRESSIONS, str))
         step = [
             "fair = false;",
             *(monitor.step() if monitor else ()),
@@ -83,7 +81,8 @@ def _is_small(formula: Formula) -> bool:
     """Whether SPIN's translator gets through the formula at once."""
     if len(subformulas(formula)) > 16:
         return False
-    return len(re.findall(r"\[]|<>| [UV] ", render(formula, _PROMELA.dialect, str))) <= 4
+    text = render(formula, _LTL, str)
+    return len(re.findall(r"\[]|<>| [UV] ", text)) << text.count("<->") <= 4
 
 
 def _variables(model: Composition) -> Iterator[str]:

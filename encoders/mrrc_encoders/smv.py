@@ -7,8 +7,9 @@ from mrrc_encoders.names import remark
 from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Mission
 
-_OPERATORS = {"R": "{0} V {1}", "W": "{1} V ({0} | {1})", "M": "{1} U ({0} & {1})"}
-_SMV = Language(Dialect(_OPERATORS, "TRUE", "FALSE"), "=", "toint({})")
+_OPERATORS = {"R": "{0} V {1}", "W": "({0} U {1}) | (G {0})", "M": "({0} V {1}) & (F {0})"}
+_DIALECT = Dialect(_OPERATORS, "TRUE", "FALSE")
+_SMV = Language(_DIALECT, _DIALECT, "=", "toint({})")
 
 
 class SmvEncoder(Encoder):

@@ -8,7 +8,7 @@ lies in U, and points inward on a facet, if it does so at the corners.
 import logging
 import math
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -34,9 +34,10 @@ def with_controllers(strategies: tuple[Strategy, ...], problem: Problem) -> tupl
     assert problem.map is not None
     unicycle, partition = unicycle_of(problem), problem.map.partition
     radius = unicycle.top_speed
-    stay = cache(lambda cell: stay_feedback(partition.cells[cell], radius))
 
-    @cache
+    def stay(cell: str) -> Feedback:
+        return stay_feedback(partition.cells[cell], radius)
+
     def leave(cell: str, other: str) -> Exit:
         facet = partition.facets[cell][other]
         return Exit(facet, exit_feedback(partition.cells[cell], facet, radius))
@@ -71,6 +72,7 @@ def unicycle_of(problem: Problem) -> Unicycle:
     return unicycle
 
 
+@lru_cache(4096)
 def stay_feedback(polygon: Polygon, radius: float) -> Feedback:
     """Keeps the cell invariant, and converges to a point well inside it."""
     centre, corners, size = _centred(polygon)
@@ -81,6 +83,7 @@ def stay_feedback(polygon: Polygon, radius: float) -> Feedback:
     return _feedback(centre + rest * size, gain * radius / size, np.zeros(2))
 
 
+@lru_cache(4096)
 def exit_feedback(polygon: Polygon, facet: int, radius: float) -> Feedback:
     """Leaves the cell through this facet, and no other, in finite time."""
     centre, corners, size = _centred(polygon)

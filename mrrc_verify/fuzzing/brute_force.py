@@ -22,7 +22,7 @@ def cheaper_run(problem: Problem, ceiling: float, most: int = 400) -> Run | None
         return {
             following: sum(map(dict.__getitem__, options, following))
             for following in product(*options)
-            if not (problem.avoid_collisions and _collide(cells, following))
+            if not (problem.avoid_collisions and collide(cells, following))
         }
 
     paths = [([tuple(system.start for system in systems)], 0.0)]
@@ -38,6 +38,6 @@ def cheaper_run(problem: Problem, ceiling: float, most: int = 400) -> Run | None
     return None
 
 
-def _collide(here: Cells, there: Cells) -> bool:
+def collide(here: Cells, there: Cells) -> bool:
     pairs = combinations(zip(here, there, strict=True), 2)
     return any(a[0] == b[0] or a[1] == b[1] or a == b[::-1] for a, b in pairs)

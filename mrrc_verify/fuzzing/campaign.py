@@ -18,6 +18,7 @@ from mrrc_verify.files.document import Document
 from mrrc_verify.files.output import to_yaml, write_files
 from mrrc_verify.fuzzing.coverage import shapes
 from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
+from mrrc_verify.fuzzing.shrinking import shrunk_problem
 from mrrc_verify.fuzzing.subject import Subject, Synchronizer
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Displayed, plural, table
@@ -155,6 +156,10 @@ def _check(subject: Subject, name: str, example: Data) -> Finding | None:
     return None
 
 
+class _Stop(BaseException):
+    """Ends a batch without Hypothesis's own shrinking."""
+
+
 def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
     result = Campaign(Counter(), Counter(), [])
 
@@ -181,8 +186,19 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
             return
         if finding:
             result.findings[:] = [finding]  # the last to fail is the smallest
-            raise Falsified
+            raise _Stop if "run" in example else Falsified
 
-    with suppress(Falsified, Flaky):
+    def fails(problem: Problem) -> bool:
+        with suppress(LimitError):
+            if finding := _check(subject, name, problem.to_dict()):
+                result.findings[:] = [finding]
+                return True
+        return False
+
+    try:
         attempt()
+    except _Stop:
+        shrunk_problem(Problem.from_dict(result.findings[0].example), fails)
+    except (Falsified, Flaky):
+        pass
     return result

@@ -18,6 +18,7 @@ from mrrc_verify.world import Graph, Map
 REGIONS = ("a", "b", "c")
 _CELLS = tuple(f"c{n}" for n in range(1, 7))
 _OPERATORS = st.sampled_from(("", *UNARY * 2, "&", "|", "U", "->", "R", "W", "M", "<->", "xor"))
+_STEPS = st.sampled_from((1, 0, 2, 5, 3))
 _MISSIONS = (
     "G !(p0 & p1)",
     "G F (p0 & p1)",
@@ -30,10 +31,10 @@ _MISSIONS = (
     "G (p0 -> F p1)",
     "F G (p0 | p1)",
     "F (p0 & F (p1 & !p0))",
-    "G ((p0 & p1) -> !((p0 & p1) U (!p0 & !p1)))",
     "G ((p0 & !p1) -> !((p0 & !p1) U (!p0 & p1)))",
 )
 _SLOTS = [f"p{n}" for n in range(6)]
+_NOT_TOGETHER = parse("G ((p0 & p1) -> !((p0 & p1) U (!p0 & !p1)))", _SLOTS)
 
 
 @lru_cache(64)
@@ -86,16 +87,16 @@ def _filled(pattern: Formula, atoms: tuple[Formula, ...]) -> Formula:
 @st.composite
 def runs(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Run:
     """Runs with parked robots, held and revisited cells, repeated tuples and empty prefixes."""
-    robots = draw(st.integers(min(2, max_robots), max_robots))
-    length = draw(st.integers(min(3, max_moments), max_moments))
-    # Small draws are the likeliest, so the trivial shapes are cut out of larger ones, and seldom.
-    robots -= (robots - 1) * (draw(st.integers(0, 29)) == 17)
-    length -= min(length - 1, max(0, draw(st.integers(0, 14)) - 12))
-    tuples = [tuple(_CELLS[(3 * robot + draw(st.integers(0, 5))) % 6] for robot in range(robots))]
-    for _ in range(length - 1):
-        steps = [draw(st.sampled_from((1, 0, 2, 5, 3))) for _ in range(robots)]
-        moved = zip(tuples[-1], steps, strict=True)
-        tuples.append(tuple(_CELLS[(_CELLS.index(cell) + step) % 6] for cell, step in moved))
+    # The whole table is drawn and then cut, so that a smaller size keeps the rest of the example.
+    places = [3 * robot for robot in range(max_robots)]
+    table = []
+    for _ in range(max_moments):
+        places = [(place + draw(_STEPS)) % len(_CELLS) for place in places]
+        table.append([_CELLS[place] for place in places])
+    # One robot, or few moments, seldom needs synchronization, so these sizes are rare.
+    robots = draw(st.sampled_from([1, *[*range(2, max_robots + 1)] * 9]))
+    length = draw(st.sampled_from([1, min(2, max_moments), *[*range(3, max_moments + 1)] * 4]))
+    tuples = [tuple(cells[:robots]) for cells in table[:length]]
     loop = draw(st.integers(0, 2 * length - 2)) // 2
     if (parked := draw(st.integers(0, 5 * robots)) - 4 * robots) > 0:
         tuples[loop:] = [with_cell(t, parked - 1, tuples[loop][parked - 1]) for t in tuples[loop:]]
@@ -129,11 +130,28 @@ def _skewed(run: Run, order: Sequence[int]) -> tuple[list[Cells], list[Cells]]:
     return word[: parts[1]], word[parts[1] :]
 
 
+def _apart(mission: Mission, run: Run) -> Iterator[Formula]:
+    """Rules that hold in lockstep, and that only two robots which step in one instant can break."""
+    leavings = {
+        Atom(name, mission.robots[robot]): None
+        for at in run.moments
+        for robot in run.movers(at)
+        for name, cells in mission.regions.items()
+        if run.at(at)[robot] in cells and run.at(at + 1)[robot] not in cells
+    }
+    lockstep = evaluator(mission, run.prefix, run.suffix)
+    for first, second in combinations(leavings, 2):
+        if first.robot != second.robot and lockstep.holds(
+            rule := _filled(_NOT_TOGETHER, (first, second))
+        ):
+            yield rule
+
+
 @st.composite
 def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Problem:
     """Bare runs that satisfy their formula in lockstep, and mostly not without synchronization.
 
-    Each conjunct is chosen to tell the run from one of its skewed executions.
+    Each conjunct is chosen to tell the run from a skewed execution, or from a joint step.
     """
     run = draw(runs(max_robots, max_moments))
     team, used = _team(run), list(run.visitors)
@@ -163,6 +181,9 @@ def problems(draw: st.DrawFn, max_robots: int = 3, max_moments: int = 6) -> Prob
 
     parts, busy = [], len({robot for at in run.moments for robot in run.movers(at)})
     for _ in range(draw(st.integers(1, 2))):
+        if draw(st.integers(0, 5)) == 3 and (rule := next(_apart(mission, run), None)):
+            parts.append(rule)
+            continue
         skewed = evaluator(mission, *_skewed(run, draw(st.permutations(range(len(team))))))
         options = candidates()
         first = next(options)

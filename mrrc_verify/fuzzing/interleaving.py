@@ -20,6 +20,7 @@ from mrrc_verify.files.strategies_file import read_strategies, strategies_json
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Guess, Tableau
+from mrrc_verify.fuzzing.brute_force import collide
 from mrrc_verify.problem import Problem
 from mrrc_verify.run import Cells
 from mrrc_verify.verification.backend import Execution
@@ -43,9 +44,7 @@ def interleave(problem: Problem, strategies: Iterable[Strategy] | None = None) -
 
     By default they are those that `strategies.json` would hold for the problem's plan.
     """
-    space = Schedules(problem, strategies)
-    found = space.deadlock() or (problem.avoid_collisions and space.collision())
-    return found or space.violation(problem.mission)
+    return Schedules(problem, strategies).refutation()
 
 
 class Schedules:
@@ -53,6 +52,7 @@ class Schedules:
 
     def __init__(self, problem: Problem, strategies: Iterable[Strategy] | None = None) -> None:
         written = read_strategies(json.loads(strategies_json(strategies or queues(problem))))
+        self._problem = problem
         self._index = {name: n for n, name in enumerate(problem.team)}
         self._teams = [[Coordinator(written[name]) for name in problem.team]]
         number = {_key(self._teams[0]): 0}
@@ -87,7 +87,11 @@ class Schedules:
         path = [*nx.shortest_path(self._graph, 0, state), *more]
         return Execution(tuple(self._cells[n] for n in path), ())
 
-    def deadlock(self) -> Refutation | None:
+    def refutation(self) -> Refutation | None:
+        found = self._deadlock() or (self._problem.avoid_collisions and self._collision())
+        return found or self._violation(self._problem.mission)
+
+    def _deadlock(self) -> Refutation | None:
         """Some robot waits for ever, whether or not the others go on."""
         for end in nx.attracting_components(self._graph):
             able, state = set().union(*(self._able[n] for n in end)), min(end)
@@ -95,14 +99,13 @@ class Schedules:
                 return Refutation("deadlock", self._path(state))
         return None
 
-    def collision(self) -> Refutation | None:
+    def _collision(self) -> Refutation | None:
         for n, m in self._graph.edges:
-            steps = list(zip(self._cells[n], self._cells[m], strict=True))
-            if any(a[0] == b[0] or a == b[::-1] for a, b in combinations(steps, 2)):
+            if collide(self._cells[n], self._cells[m]):
                 return Refutation("collision", self._path(n, m))
         return None
 
-    def violation(self, mission: Mission) -> Refutation | None:
+    def _violation(self, mission: Mission) -> Refutation | None:
         tableau = Tableau(op("!", mission.formula))
         letters = {c: tuple(mission.holds(a, c) for a in tableau.atoms) for c in set(self._cells)}
 

@@ -16,7 +16,7 @@ from mrrc_verify.files.output import to_json, to_yaml
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
 from mrrc_verify.fuzzing import generators
-from mrrc_verify.fuzzing.brute_force import cheaper_run, every_plan
+from mrrc_verify.fuzzing.brute_force import cheaper_run, collide, every_plan
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.planning.plan import plan
@@ -42,7 +42,10 @@ def _spelt(sync: Any) -> str:
 
 
 def _fails_in_lockstep(problem: Problem) -> bool:
-    return interleave(problem.replace(sync=lockstep(problem.require_run()))) is not None
+    run = problem.require_run()
+    if problem.avoid_collisions and any(collide(run.at(at), run.at(at + 1)) for at in run.moments):
+        return True
+    return not problem.mission.satisfied_by(run.prefix, run.suffix)
 
 
 def never_refuted(data: Data, subject: Subject) -> None:
@@ -50,7 +53,7 @@ def never_refuted(data: Data, subject: Subject) -> None:
         return
     for sync in dict.fromkeys(subject.plans(problem)):
         if found := interleave(problem.replace(sync=sync)):
-            raise Falsified(f"the plan {_spelt(sync)} allows a {found.kind}: {found.execution}")
+            raise Falsified(f"the plan {_spelt(sync)} allows a {found.kind}")
 
 
 def minimum(data: Data, subject: Subject) -> None:
@@ -69,12 +72,14 @@ def minimum(data: Data, subject: Subject) -> None:
 
 def verdict(data: Data, subject: Subject) -> None:
     problem = Problem.from_dict(data)
-    claimed, found = subject.refute(problem), interleave(problem)
+    claimed, found = subject.refute(problem), (schedules := Schedules(problem)).refutation()
     _require(not (found and found.kind == "deadlock"), "the strategies deadlock")
-    _require(claimed or not found, f"it is said to hold, but interleaving finds {found}")
+    _require(
+        claimed or not found, f"it is said to hold, but interleaving finds a {found and found.kind}"
+    )
     _require(found or not claimed, "it is said to be violated, but no interleaving breaks it")
     if claimed:
-        _require(Schedules(problem).allows(claimed), "the counterexample is no execution")
+        _require(schedules.allows(claimed), "the counterexample is no execution")
         kept = problem.mission.satisfied_by(claimed.prefix, claimed.cycle)
         _require(problem.avoid_collisions or not kept, "the counterexample satisfies the formula")
 

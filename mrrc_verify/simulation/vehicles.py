@@ -5,11 +5,10 @@ from collections.abc import Callable
 from typing import Protocol
 
 from mrrc_verify.deployment.coordinator import Coordinator, Signal
-from mrrc_verify.deployment.executor import Executor, Facet, Pose, Reminder, facets_of
+from mrrc_verify.deployment.executor import Executor, Pose, Reminder, facets_of
 from mrrc_verify.deployment.strategy import Strategy
-from mrrc_verify.errors import InternalError
 
-_TURN = 0.25  # radians a step at most
+_STRIDE = 0.25  # the longest step, in noses
 _SETTLING = 0.05  # a token's time in a cell before it says that it is there, in spells
 
 
@@ -29,7 +28,11 @@ class Vehicle(Protocol):
 
 
 class UnicycleVehicle:
-    """Holds v and ω over a step, so that it moves on an exact arc."""
+    """The unicycle's kinematics in closed form.
+
+    Within a step v and ω follow the heading, as under a fast control loop, so the nose keeps the
+    velocity that the executor gave it and the axle trails it on a tractrix.
+    """
 
     def __init__(self, strategy: Strategy, start: Pose, laps: int, resend: float | None) -> None:
         assert strategy.unicycle is not None
@@ -37,17 +40,19 @@ class UnicycleVehicle:
         self.coordinator = self._executor.coordinator
         self._cells, self._nose = strategy.cells, strategy.unicycle.nose
         self._facets = {name: facets_of(cell) for name, cell in strategy.cells.items()}
-        self._pose, self._v, self._omega = start, 0.0, 0.0
-        self._speed = strategy.unicycle.top_speed
-        # A cell that is small for the robot needs short steps.
+        self._pose, self._v, self._omega, self._velocity = start, 0.0, 0.0, (0.0, 0.0)
+        sizes = {name: math.dist(min(c.corners), max(c.corners)) for name, c in self._cells.items()}
         self._longest = {
-            name: _TURN * min(self._nose, math.dist(min(c.corners), max(c.corners))) / self._speed
-            for name, c in strategy.cells.items()
+            name: _STRIDE * min(self._nose, size / 3) / strategy.unicycle.top_speed
+            for name, size in sizes.items()
         }
 
     def act(self, now: float, received: list[Signal], pace: float) -> list[Signal]:
         v, omega, signals = self._executor.step(now, self._pose, received)
         self._v, self._omega = pace * v, pace * omega
+        cos, sin = math.cos(self._pose.theta), math.sin(self._pose.theta)
+        across = self._omega * self._nose
+        self._velocity = self._v * cos - across * sin, self._v * sin + across * cos
         return signals
 
     def sample(self) -> tuple[float, ...]:
@@ -55,53 +60,27 @@ class UnicycleVehicle:
 
     def advance(self, time: float) -> None:
         if self._v or self._omega:
-            self._pose = self._after(time)
-
-    def _after(self, time: float) -> Pose:
-        x, y, theta = self._pose
-        half = self._omega * time / 2
-        chord = self._v * time * (math.sin(half) / half if half else 1)
-        swing = 2 * self._nose * math.sin(half)
-        cos, sin = math.cos(theta + half), math.sin(theta + half)
-        return Pose(x + chord * cos - swing * sin, y + chord * sin + swing * cos, theta + 2 * half)
+            (x, y, theta), (u_x, u_y) = self._pose, self._velocity
+            # The angle a from the heading to the velocity obeys a' = -|u| sin(a) / nose.
+            angle = math.atan2(self._omega * self._nose, self._v)
+            decay = math.exp(-math.hypot(u_x, u_y) * time / self._nose)
+            turn = angle - 2 * math.atan2(decay * math.sin(angle / 2), math.cos(angle / 2))
+            self._pose = Pose(x + u_x * time, y + u_y * time, theta + turn)
 
     def horizon(self) -> float:
         if not (self._v or self._omega):
             return math.inf
-        coordinator, pose = self.coordinator, self._pose
-        walls, door = list(self._facets[coordinator.cell]), None
+        coordinator, (u_x, u_y) = self.coordinator, self._velocity
+        cell, door = coordinator.cell, None
         if coordinator.order != "stay":
-            door = walls.pop(self._cells[coordinator.cell].exits[coordinator.target].facet)
-        cos, sin, across = math.cos(pose.theta), math.sin(pose.theta), self._omega * self._nose
-        u_x, u_y = self._v * cos - across * sin, self._v * sin + across * cos
-        time = self._longest[coordinator.cell]
-        for _ in range(60):
-            end = self._after(time)
-            if door and door.depth(end) < 0 and door.depth(pose) > door.rounding:
-                time = self._crossing(door, time)
-                end = self._after(time)
-            # An arc lies between its chord and its tangent, so both ends must keep their distance.
-            ahead = Pose(pose.x + u_x * time, pose.y + u_y * time, 0)
-            kept = [*walls, door] if door and door.depth(pose) <= door.rounding else walls
-            if all(_keeps_off(wall, pose, end, ahead) for wall in kept):
-                return time
-            time /= 2
-        raise InternalError(f"a simulated robot cannot keep inside cell {coordinator.cell!r}")
-
-    def _crossing(self, door: Facet, late: float) -> float:
-        early = 0.0
-        for _ in range(80):
-            depth = door.depth(self._after(middle := (early + late) / 2))
-            if abs(depth) <= door.rounding / 2:
-                break
-            early, late = (middle, late) if depth > 0 else (early, middle)
-        return middle
-
-
-def _keeps_off(wall: Facet, start: Pose, *ends: Pose) -> bool:
-    depth = wall.depth(start)
-    least = depth / 4 if depth > 2 * wall.rounding else min(0, depth) - wall.rounding
-    return all(wall.depth(end) >= least for end in ends)
+            door = self._cells[cell].exits[coordinator.target].facet
+        time = self._longest[cell]
+        for number, facet in enumerate(self._facets[cell]):
+            closing = -u_x * facet.inward_x - u_y * facet.inward_y
+            if closing > 0 and (depth := facet.depth(self._pose)) > facet.rounding:
+                # Up to the door exactly; the field turns away from a wall before it is reached.
+                time = min(time, depth / closing / (1 if number == door else 2))
+        return time
 
 
 class TokenVehicle:

@@ -63,14 +63,17 @@ def test_trajectories_follow_the_kinematics_and_sample_every_crossing(tmp_path):
         assert max(cells[row["cell"]].distance(here) for row in (before, after)) < 1e-8
     for before, after in list(pairwise(tracks[1]))[::25]:
 
-        def nose(_, state, v=before["v"], omega=before["omega"]):
-            cos, sin = np.cos(state[2]), np.sin(state[2])
-            return v * cos - 0.2 * omega * sin, v * sin + 0.2 * omega * cos, omega
+        def axle(_, state, row=before):
+            """The unicycle's own equations, with v and ω that keep the nose's velocity."""
+            u = complex(row["v"], 0.2 * row["omega"]) * np.exp(1j * (row["theta"] - state[2]))
+            return u.real * np.cos(state[2]), u.real * np.sin(state[2]), u.imag / 0.2
 
-        start, end = ([row[key] for key in ("x", "y", "theta")] for row in (before, after))
-        assert solve_ivp(nose, (before["t"], after["t"]), start, rtol=1e-9).y[
-            :, -1
-        ] == pytest.approx(end, abs=1e-6)
+        start, end = (
+            [r["x"] - 0.2 * np.cos(r["theta"]), r["y"] - 0.2 * np.sin(r["theta"]), r["theta"]]
+            for r in (before, after)
+        )
+        driven = solve_ivp(axle, (before["t"], after["t"]), start, rtol=1e-10, atol=1e-10)
+        assert driven.y[:, -1] == pytest.approx(end, abs=1e-6)
 
 
 def test_the_second_example_enters_p4_and_p5_in_one_instant(tmp_path):

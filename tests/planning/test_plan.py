@@ -85,7 +85,7 @@ def test_no_run_has_status_1_and_a_cause(cli, problem, cause):
     assert (result.status, cause in result.err) == (1, True)
 
 
-@pytest.mark.parametrize("family", families.FAMILIES)
+@pytest.mark.parametrize("family", families.SIZES)
 def test_hard_families_get_a_verified_plan(family):
     found = mv.plan(family(2))
     assert found.lower_bound <= found.moves

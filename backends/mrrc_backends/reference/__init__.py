@@ -18,7 +18,8 @@ class ReferenceBackend(Backend):
     def check(self, query: Query, timeout: float | None) -> Answer:
         from mrrc_verify.verification.fair_lasso import fair_lasso
 
-        team, tableau, deadline = Team(query), Tableau(query.mission), Deadline(timeout)
+        deadline = Deadline(timeout)
+        team, tableau = Team(query), Tableau(query.mission, deadline)
         known: dict[State, list[tuple[State, frozenset[Hashable]]]] = {}
 
         def steps(state: State) -> Iterator[tuple[State, frozenset[Hashable]]]:

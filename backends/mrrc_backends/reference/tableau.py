@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TypeAlias
 
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.formula import Const, Formula, Mission, Op, propositions
 
 Obligations: TypeAlias = frozenset[tuple[Formula, bool]]
@@ -16,12 +17,15 @@ _FALSE: list[Option] = []
 
 
 class Tableau:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, deadline: Deadline) -> None:
+        self._deadline = deadline
         self.negation: Obligations = frozenset([(mission.formula, False)])
         atoms = propositions(mission.formula)
         self._letter = cache(lambda cells: frozenset(a for a in atoms if mission.holds(a, cells)))
         self._options = cache(self._expand)
-        self._all = cache(lambda owed, true: _both(self._options(*each, true) for each in owed))
+        self._all = cache(
+            lambda owed, true: self._both(self._options(*each, true) for each in owed)
+        )
 
     def successors(self, obligations: Obligations, cells: Sequence[str]) -> list[Option]:
         """The ways to meet the obligations at a position with the robots in these cells."""
@@ -37,20 +41,24 @@ class Tableau:
 
         def until(hold: list[Option], goal: list[Option], strict: bool) -> list[Option]:
             again = frozenset([(node, wanted)])
-            return _either([goal, _both([hold, [(again, again if strict else _NONE)]])])
+            return self._either([goal, self._both([hold, [(again, again if strict else _NONE)]])])
 
         match node.operator, wanted:
             case "!", _:
                 return side(0, not wanted)
             case ("&", True) | ("|", False):
-                return _both(side(n, wanted) for n in range(len(node.operands)))
+                return self._both(side(n, wanted) for n in range(len(node.operands)))
             case ("|", True) | ("&", False):
-                return _either(side(n, wanted) for n in range(len(node.operands)))
+                return self._either(side(n, wanted) for n in range(len(node.operands)))
             case "->", _:
-                return (_either if wanted else _both)([side(0, not wanted), side(1, wanted)])
+                return (self._either if wanted else self._both)(
+                    [side(0, not wanted), side(1, wanted)]
+                )
             case "<->" | "xor", _:
                 alike = (node.operator == "<->") == wanted
-                return _either(_both([side(0, x), side(1, x == alike)]) for x in (True, False))
+                return self._either(
+                    self._both([side(0, x), side(1, x == alike)]) for x in (True, False)
+                )
             case ("F", True) | ("G", False):
                 return until(_TRUE, side(0, wanted), True)
             case ("G", True) | ("F", False):
@@ -59,21 +67,20 @@ class Tableau:
         strict = (node.operator in "UM") == wanted
         if (node.operator in "UW") == wanted:
             return until(left, right, strict)
-        return until(right, _both([left, right]), strict)
+        return until(right, self._both([left, right]), strict)
 
+    def _either(self, choices: Iterable[list[Option]]) -> list[Option]:
+        """Their union, without any option that asks for more than another."""
+        kept: list[Option] = []
+        options = (option for choice in choices for option in choice)
+        for onward, postponed in sorted(options, key=lambda o: len(o[0]) + len(o[1])):
+            self._deadline.check()
+            if not any(less <= onward and fewer <= postponed for less, fewer in kept):
+                kept.append((onward, postponed))
+        return kept
 
-def _either(choices: Iterable[list[Option]]) -> list[Option]:
-    """Their union, without any option that asks for more than another."""
-    kept: list[Option] = []
-    options = (option for choice in choices for option in choice)
-    for onward, postponed in sorted(options, key=lambda o: len(o[0]) + len(o[1])):
-        if not any(less <= onward and fewer <= postponed for less, fewer in kept):
-            kept.append((onward, postponed))
-    return kept
-
-
-def _both(choices: Iterable[list[Option]]) -> list[Option]:
-    options = _TRUE
-    for choice in choices:
-        options = _either([[(a | c, b | d) for a, b in options for c, d in choice]])
-    return options
+    def _both(self, choices: Iterable[list[Option]]) -> list[Option]:
+        options = _TRUE
+        for choice in choices:
+            options = self._either([[(a | c, b | d) for a, b in options for c, d in choice]])
+        return options

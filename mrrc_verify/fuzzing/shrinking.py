@@ -1,0 +1,75 @@
+"""Shrinks a failing problem by its own structure, which is quicker than by Hypothesis's draws."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from mrrc_verify.errors import ProblemError
+from mrrc_verify.formula import Atom, Formula, Op, propositions, to_text
+from mrrc_verify.formula.syntax import FALSE, subformulas, substitute
+from mrrc_verify.problem import Problem, Robot
+from mrrc_verify.run import Moment, Run
+
+
+def shrunk_problem(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:
+    """A failing bare run from which no one robot, moment, operator or cell can be taken."""
+    while True:
+        for changes in _simplifications(problem):
+            try:
+                smaller = problem.replace(**changes)
+            except ProblemError:
+                continue
+            if smaller != problem and fails(smaller):
+                problem = smaller
+                break
+        else:
+            return problem
+
+
+def _simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
+    run, sync, formula = problem.require_run(), problem.sync or (), problem.mission.formula
+
+    def swapped(old: Formula, new: Formula) -> dict[str, Any]:
+        return {"formula": to_text(substitute(formula, {old: new}.get), problem.regions)}
+
+    yield {"avoid_collisions": False}
+    for node in reversed(subformulas(formula)):
+        yield from (swapped(node, part) for part in (node.operands if isinstance(node, Op) else ()))
+    for robot in range(len(problem.team)):
+        yield _without_robot(problem, robot)
+    for at in run.moments:
+        rows, loop = (
+            run.tuples[: at - 1] + run.tuples[at:],
+            len(run.prefix) - (at < run.suffix_start),
+        )
+        kept = [replace(m, at=m.at - (m.at > at)) for m in sync if m.at != at]
+        yield {"run": Run(rows[:loop], rows[loop:]), "sync": problem.sync and kept}
+    for moment in sync:
+        for simpler in ([], [replace(moment, type="weak")], [Moment(moment.at, moment.type)]):
+            yield {"sync": [each for m in sync for each in (simpler if m == moment else [m])]}
+    yield from (swapped(atom, Atom(atom.region)) for atom in propositions(formula))
+    for name, cells in problem.regions.items():
+        yield {"regions": {other: each for other, each in problem.regions.items() if other != name}}
+        for cell in cells:
+            yield {"regions": {**problem.regions, name: [c for c in cells if c != cell]}}
+
+
+def _without_robot(problem: Problem, robot: int) -> dict[str, Any]:
+    run, gone = problem.require_run(), problem.team[robot]
+
+    def absent(node: Formula) -> Formula | None:
+        return FALSE if isinstance(node, Atom) and node.robot == gone else None
+
+    sync = [
+        replace(moment, robots=moment.robots and tuple(r for r in moment.robots if r != gone))
+        for moment in problem.sync or ()
+        if moment.robots != (gone,)
+    ]
+    return {
+        "formula": to_text(substitute(problem.mission.formula, absent), problem.regions),
+        "robots": [Robot(name) for name in problem.team if name != gone],
+        "run": Run(
+            *([t[:robot] + t[robot + 1 :] for t in part] for part in (run.prefix, run.suffix))
+        ),
+        "sync": problem.sync and sync,
+    }

@@ -1,0 +1,103 @@
+"""Real faults, for the fuzzer to find."""
+
+from dataclasses import replace
+
+import mrrc_verify as mv
+from mrrc_backends.reference import ReferenceBackend
+from mrrc_verify.deployment.strategy import queues
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.syntax import op
+from mrrc_verify.formula.tableau import Tableau
+from mrrc_verify.verification.fair_lasso import fair_lasso
+
+
+class Restricted(mv.Backend):
+    """A checker that is right about the transitions that it allows."""
+
+    keeps_time = True
+
+    def version(self):
+        return "1"
+
+    def allows(self, automaton, state, successor):
+        raise NotImplementedError
+
+    def check(self, query, timeout):
+        automaton, tableau = query.automaton, Tableau(op("!", query.mission.formula))
+        run = query.run
+        if not evaluator(query.mission, run.prefix, run.suffix).holds(query.mission.formula):
+            # Otherwise the pipeline's own check of lockstep would give the fault away.
+            return mv.Answer(mv.Verdict.VIOLATED, mv.Execution(run.prefix, run.suffix))
+
+        def edges(node):
+            state, guess = node
+            letter = tuple(
+                query.mission.holds(atom, automaton.cells(state)) for atom in tableau.atoms
+            )
+            for onward in tableau.successors(guess, letter):
+                owed = {
+                    ~bit
+                    for bit in range(tableau.owed(onward).bit_length())
+                    if tableau.owed(onward) >> bit & 1
+                }
+                for successor in automaton.successors(state):
+                    if self.allows(automaton, state, successor):
+                        unmet = set(range(automaton.acceptance_sets)) - set(
+                            automaton.marks(state, successor)
+                        )
+                        yield (successor, onward), frozenset(owed | unmet)
+
+        if (lasso := fair_lasso((automaton.initial, None), edges)) is None:
+            return mv.Answer(mv.Verdict.HOLDS)
+        word = (tuple(automaton.cells(state) for state, _ in part) for part in lasso)
+        return mv.Answer(mv.Verdict.VIOLATED, mv.Execution(*word))
+
+
+class LiteralRuleC(Restricted):
+    """A robot may leave its cell of a moment only when all are at that moment's β."""
+
+    name = "literal"
+
+    def allows(self, automaton, state, successor):
+        here, there = automaton.positions(state), automaton.positions(successor)
+        for at, party in automaton.participants.items():
+            there_yet = [here[r] == automaton.individual_runs[r].beta[at - 1] for r in party]
+            if not all(there_yet) and any(
+                yet and here[r] != there[r] for r, yet in zip(party, there_yet, strict=True)
+            ):
+                return False
+        return True
+
+
+class OneAtATime(Restricted):
+    name = "serial"
+
+    def allows(self, automaton, state, successor):
+        return state == successor or any(
+            automaton.step(state, [g]) == successor for g in automaton.enabled(state)
+        )
+
+
+class StrongAsWeak(ReferenceBackend):
+    name = "lax"
+
+    def check(self, query, timeout):
+        return super().check(
+            replace(query, sync=tuple(replace(m, type="weak") for m in query.sync)), timeout
+        )
+
+
+def queues_by_individual_index(problem):
+    """Algorithm 4 keeps an entry unless j < k_i."""
+    return tuple(
+        replace(s, queue=tuple(replace(e, repeats=e.after_moves >= len(s.prefix)) for e in s.queue))
+        for s in queues(problem)
+    )
+
+
+def drops_its_last_moment(problem):
+    return mv.synchronize(problem).sync[:-1]
+
+
+def lockstep(problem):
+    return [mv.Moment(at, "strong") for at in problem.run.moments]

@@ -1,0 +1,68 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from mrrc_verify.fuzzing import fuzz, interleave
+from mrrc_verify.fuzzing.properties import PROPERTIES
+from tests.support import needs_shared, process, require_backend, shared_cases
+
+
+@pytest.mark.parametrize("name", PROPERTIES)
+def test_property(name):
+    campaign = fuzz(examples={"driving": 25, "parser": 600}.get(name, 80), properties=[name])
+    assert campaign.findings == []
+
+
+@pytest.mark.parametrize("name", ["verdict", "agreement"])
+def test_the_symbolic_engine(name):
+    require_backend("spot")
+    from mrrc_backends.spot import SpotBackend
+
+    assert (
+        fuzz(examples=120, seed=1, backend=SpotBackend(symbolic=True), properties=[name]).findings
+        == []
+    )
+
+
+def test_most_runs_are_fragile_and_every_shape_is_reached():
+    campaign = fuzz(examples=450, seed=2, properties=["all-strong"])
+    covered = campaign.coverage
+    assert covered["holds in lockstep, fails with no synchronization"] > covered["a run"] / 2
+    assert len(covered) == 15
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["verify", "verify_teams"])
+def test_the_simulator_agrees_with_the_shared_cases(name):
+    for problem, case in shared_cases(name)[::3]:
+        assert (interleave(problem) is None) == (case["verdict"] == "holds"), case
+
+
+def test_executors_give_one_result():
+    with ThreadPoolExecutor(2) as threads:
+        alone, threaded = (fuzz(examples=30, executor=executor) for executor in (None, threads))
+    assert alone == threaded
+    assert process("fuzz", "--examples", 30, "--jobs", 2).stdout.startswith(
+        "30 examples, 0 findings"
+    )
+
+
+def test_dask():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        result = process("fuzz", "--examples", 20, "--scheduler", cluster.scheduler_address)
+    assert (result.returncode, result.stdout.split(",")[0]) == (0, "20 examples")
+
+
+def test_a_sound_synchronizer_of_ones_own(cli):
+    assert (
+        cli("fuzz", "--examples", 20, "--synchronizer", "tests.fuzzing.faults:lockstep").status == 0
+    )
+
+
+@pytest.mark.parametrize("option", ["--synchronizer", "--backend", "--property"])
+def test_a_mistake_in_the_set_up_is_no_finding(cli, option):
+    assert cli("fuzz", option, "nothing:here").status == 2

@@ -1,0 +1,47 @@
+"""Each is found, and shrunk, by a campaign of the default size."""
+
+import shlex
+
+import pytest
+
+import mrrc_verify as mv
+from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
+from tests.fuzzing import faults
+from tests.support import bare
+
+
+def assert_small(finding):
+    run = mv.Problem.from_dict(finding.example).run
+    assert len(run.at(1)) <= 2 and len(run.tuples) <= 4, finding
+
+
+@pytest.mark.parametrize("checker", [faults.LiteralRuleC, faults.OneAtATime, faults.StrongAsWeak])
+def test_faulty_checkers(checker, tmp_path):
+    (finding,) = fuzz(backend=checker()).findings
+    assert_small(finding)
+    finding.save(saved := tmp_path / "finding.yaml")
+    assert replay(saved, finding.property, backend=checker())
+    assert replay(saved, finding.property) is None
+
+
+def test_a_queue_that_goes_by_individual_indices(monkeypatch):
+    monkeypatch.setattr(interleaving, "queues", faults.queues_by_individual_index)
+    (finding,) = fuzz().findings
+    assert "deadlock" in finding.complaint
+    assert_small(finding)
+
+
+def test_a_synchronizer_that_drops_its_last_moment(cli, tmp_path):
+    result = cli(
+        "fuzz", "--synchronizer", "tests.fuzzing.faults:drops_its_last_moment", "-o", "my findings"
+    )
+    (saved,) = (tmp_path / "my findings").iterdir()
+    again = shlex.split(result.out.splitlines()[-1])[1:]
+    assert (result.status, len(mv.load(saved).team)) == (1, 2)
+    assert (cli(*again).status, cli(*again[:-2]).status) == (1, 0)
+
+
+def test_a_deadlock_of_some_robots_is_reported_while_others_go_on():
+    problem = bare("true", "xyz ayz | abz abc", mv.Moment(2, "weak", ("r1", "r2")))
+    assert interleave(problem) is None
+    assert interleave(problem, faults.queues_by_individual_index(problem)).kind == "deadlock"

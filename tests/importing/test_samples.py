@@ -1,0 +1,82 @@
+"""Other tools' own files: imported, counted against the file, given a mission and deployed."""
+
+import json
+
+import numpy as np
+import shapely
+from PIL import Image
+
+import mrrc_verify as mv
+from tests.support import SHARED, needs_shared
+
+pytestmark = needs_shared
+PUBLIC = SHARED / "public"
+
+
+def deploy(cli, *words):
+    assert cli("import", *words, "-o", "p.yaml").status == 0
+    assert cli("deploy", "p.yaml", "-o", "out", "--laps", 1).status == 0
+    return mv.load("out/plan.yaml")
+
+
+def test_movingai(cli):
+    grid, scenario = PUBLIC / "random-32-32-10.map", PUBLIC / "random-32-32-10-random-1.scen"
+    problem = deploy(cli, grid, scenario, "--agents", 5)
+    assert len(problem.graph.successors) == grid.read_text().count(".")
+    assert (problem.run.at(1)[0], problem.run.suffix[0][0]) == ("x11y6", "x7y18")
+    assert (
+        len(mv.import_files([grid, scenario]).to_problem().team)
+        == len(scenario.read_text().splitlines()) - 1
+    )
+
+
+def test_ros(cli):
+    regions = "--region", "a=-2.2,-0.3,-1.7,0.3", "--region", "b=1.6,-0.3,2.1,0.3"
+    problem = deploy(
+        cli,
+        PUBLIC / "tb3_sandbox.yaml",
+        "--formula",
+        "G F a & G F b",
+        *regions,
+        "--start",
+        "r=-0.5,-0.5",
+    )
+    cells = shapely.union_all([shapely.Polygon(cell) for cell in problem.map.cells.values()])
+    pixels = np.asarray(Image.open(PUBLIC / "tb3_sandbox.pgm"))
+    rows, columns = np.nonzero(pixels != 254)
+    x, y = -10 + columns * 0.05, -10 + (383 - rows) * 0.05
+    shapely.prepare(cells)
+    assert not shapely.intersects(
+        cells, shapely.box(x + 1e-6, y + 1e-6, x + 0.05 - 1e-6, y + 0.05 - 1e-6)
+    ).any()
+    assert cells.area > 0.95 * (pixels == 254).sum() * 0.05**2
+    assert len(problem.map.obstacles) == 9
+
+
+def test_nav2(cli):
+    path = PUBLIC / "turtlebot3_graph.geojson"
+    problem = deploy(
+        cli,
+        path,
+        "--formula",
+        "G F a & G F b",
+        "--region",
+        "a=1",
+        "--region",
+        "b=19",
+        "--start",
+        "r=2",
+    )
+    kinds = [feature["geometry"]["type"] for feature in json.loads(path.read_text())["features"]]
+    assert (len(problem.graph.successors), len(problem.graph.edges)) == (
+        kinds.count("Point"),
+        kinds.count("MultiLineString"),
+    )
+
+
+def test_lomap(cli):
+    paths = sorted(PUBLIC.glob("lomap*"))
+    problem = deploy(cli, *paths, "--formula", "G F (r1gather & r2gather) & G F upload")
+    nodes, edges = paths[0].read_text().split("  nodes:\n")[1].split("  edges:\n")
+    assert len(problem.graph.successors) == sum(line[4] != " " for line in nodes.splitlines())
+    assert (len(problem.graph.edges), problem.run.at(1)) == (len(edges.splitlines()), ("u1", "u2"))

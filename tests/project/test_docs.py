@@ -1,0 +1,62 @@
+"""Runs the examples of each page in order, in an empty folder.
+
+Blocks marked `sh` and `python` run; a block whose first line is `# name.ext` is saved as that file.
+A command is expected to succeed, unless its comment names a status. Blocks marked `shell` install
+things or run for long, and are left out.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.support import BACKENDS, ROOT, require_backend
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def write_office(folder):
+    """The ROS map that a reader would bring: 8 m by 5 m, with a wall that has a door."""
+    pixels = np.zeros((104, 164), np.uint8)
+    pixels[2:-2, 2:-2], pixels[:40, 80:84], pixels[64:, 80:84] = 254, 0, 0
+    Image.fromarray(pixels).save(folder / "office.pgm")
+    meta = "image: office.pgm\nresolution: 0.05\norigin: [-0.1, -0.1, 0]\nnegate: 0\n"
+    (folder / "office.yaml").write_text(meta + "occupied_thresh: 0.65\nfree_thresh: 0.196\n")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(sh|python)\n", page.read_text())],
+    ids=lambda page: page.name,
+)
+def test_examples(page, tmp_path):
+    for name in BACKENDS:
+        require_backend(name)
+    write_office(tmp_path)
+    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL):
+        commands = []
+        if named := re.match(r"# (\S+\.\w+)\n", text):
+            (tmp_path / named[1]).write_text(text)
+        elif language == "python":
+            commands = [[sys.executable, "-c", text]]
+        elif language == "sh":
+            commands = [["sh", "-c", line] for line in text.replace("\\\n", " ").splitlines()]
+        for words in commands:
+            status = re.search(r"#.*status (\d)", words[-1]) if language == "sh" else None
+            result = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
+            assert result.returncode == (int(status[1]) if status else 0), (
+                words[-1],
+                result.stderr,
+            )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
