@@ -21,24 +21,26 @@ def proof(result):
 
 def instances(args, scratch):
     """Each instance beside the paper's method, and NuSMV and SPIN on the unreduced export."""
+    beaten = set()
+
+    def other(method, path, *words):
+        """A method that failed on an instance is spared the larger ones of its family."""
+        if (key := (method, path.stem.partition("_")[0])) in beaten:
+            return "-"
+        timing = timed("-m", *words, limit=args.limit)
+        if timing.stopped or timing.status:
+            beaten.add(key)
+        elif method == "textbook":
+            return f"{timing} (cost {timing.data['moves']:g})"
+        return timing
 
     def plans():
         for size, target in PATROLS.items():
             path = args.instances / f"patrol_{size}.json"
-            own, paper = (
-                ours("plan", path, repeats=3),
-                timed("-m", "benchmarks.textbook", path, limit=args.limit),
-            )
-            result = own.data["result"]
-            cost = f" (cost {paper.data['moves']:g})" if paper.data else ""
-            yield (
-                path.stem,
-                f"{result['moves']}, {proof(result)}",
-                target,
-                own,
-                f"{own.megabytes:.0f}",
-                f"{paper}{cost}",
-            )
+            own = ours("plan", path, repeats=3)
+            answer = f"{own.data['result']['moves']}, {proof(own.data['result'])}"
+            paper = other("textbook", path, "benchmarks.textbook", path)
+            yield path.stem, answer, target, own, f"{own.megabytes:.0f}", paper
 
     def syncs():
         paths = {mv.example_paths()["paper_run"]: 2}
@@ -46,10 +48,13 @@ def instances(args, scratch):
         for path, target in paths.items():
             own = ours("sync", path, "-o", synced := scratch / "synced.json", repeats=3)
             result = own.data["result"]
-            paper = ours("sync", path, "--method", "paper", *UNREDUCED, limit=args.limit)
+            paper = other(
+                "paper", path, "mrrc_verify", "sync", path, "--method", "paper", *UNREDUCED
+            )
             check = ours("verify", synced, repeats=3)
             others = (
-                ours("verify", synced, "--backend", b, limit=args.limit) for b in ("nusmv", "spin")
+                other(b, path, "mrrc_verify", "verify", synced, "--backend", b)
+                for b in ("nusmv", "spin")
             )
             answer = f"{result['handshakes']['per_lap']} a lap, {proof(result)}"
             yield (
@@ -118,7 +123,7 @@ def growth(args, scratch):
     def rows():
         for command, family, sizes in (
             ("plan", families.patrol, [(4, 20), (40, 20), (400, 30), (4, 100), (4, 300)]),
-            ("sync", families.convoy, [(8, 40), (80, 160), (8, 400), (8, 4000)]),
+            ("sync", families.convoy, [(8, 40), (24, 96), (60, 120), (8, 400), (8, 4000)]),
         ):
             for robots, size in sizes:
                 family(robots, size).save(path := scratch / "grown.json")

@@ -6,6 +6,7 @@ from mrrc_verify.errors import ProblemError, did_you_mean
 
 REDUCTIONS = {
     "conjuncts": "check each conjunct of the formula alone",
+    "witnesses": "split a ban on the whole team into bans on the few robots that could break it",
     "projection": "merge cells that look alike, and drop robots that change no atom",
     "cache": "answer a repeated query from memory",
     "symbolic": "use BDDs where Spot's explicit product would be large",

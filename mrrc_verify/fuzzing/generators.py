@@ -21,6 +21,7 @@ _OPERATORS = st.sampled_from(("", *UNARY * 2, "&", "|", "U", "->", "R", "W", "M"
 _STEPS = st.sampled_from((1, 0, 2, 5, 3))
 _MISSIONS = (
     "G !(p0 & p1)",
+    "G (p0 -> !p1) & G F p0",
     "G F (p0 & p1)",
     "!p0 U p1",
     "F (p0 & p1)",

@@ -134,11 +134,11 @@ def renaming(data: Data, subject: Subject) -> None:
 
 def reductions(data: Data, subject: Subject) -> None:
     problem = Problem.from_dict(data)
-    off = [(), ("conjuncts",), ("projection",), ("all",)]
+    off = [(), ("conjuncts",), ("projection",), ("witnesses",), ("all",)]
     verdicts = {not subject.refute(problem, reduce=True, without=names) for names in off}
     _require(len(verdicts) == 1, "a reduction changes the verdict")
     with suppress(InfeasibleError):
-        costs = {subject.synchronize(problem, reduce=True, without=n).handshakes for n in off[::3]}
+        costs = {subject.synchronize(problem, reduce=True, without=n).handshakes for n in off[::4]}
         _require(len(costs) == 1, "a reduction changes the minimum")
 
 

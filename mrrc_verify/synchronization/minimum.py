@@ -24,6 +24,7 @@ class MinimumSearch:
         self._types = types
         self._checker = checker
         self._cost = cost
+        self._moments = _every_moment(checker.query.run)
         self._clauses: list[tuple[Moment, ...]] = []
         self._breached = cache(lambda run, execution: frozenset(breaches(run, execution)))
         self.candidate: SyncPlan = ()
@@ -49,15 +50,10 @@ class MinimumSearch:
 
     def completed(self) -> SyncPlan:
         """The candidate, with moments added greedily until it holds. For when time is short."""
-        plan, moments = self.candidate, _every_moment(self._checker.query.run)
+        plan = self.candidate
         for part in self._checker.parts:
             while execution := self._checker.refute(part, part.restrict(plan)):
-                needed = self._breached(part.run, execution)
-                useful = [
-                    m
-                    for m in moments
-                    if m.type in self._types and needed.intersection(part.restrict([m]))
-                ]
+                useful = self._origins(part, self._breached(part.run, execution))
                 least = min(map(self._cost, useful))
                 cheapest = [moment for moment in useful if self._cost(moment) == least]
                 plan = _plan([*plan, cheapest[len(cheapest) // 2]])
@@ -69,8 +65,12 @@ class MinimumSearch:
             needed = self._grow(part, needed)
         if not needed or needed.intersection(plan):
             raise InternalError("a counterexample gave no clause that excludes its plan")
-        moments = (m for m in _every_moment(self._checker.query.run) if m.type in self._types)
-        return tuple(moment for moment in moments if needed.intersection(part.restrict([moment])))
+        return self._origins(part, needed)
+
+    def _origins(self, part: Part, needed: frozenset[Moment]) -> tuple[Moment, ...]:
+        origins = (origin for moment in needed for origin in part.origins(moment))
+        numbers = sorted(2 * at + (kind == "strong") for at, kind in origins if kind in self._types)
+        return tuple(self._moments[number - 2] for number in numbers)
 
     def _grow(self, part: Part, needed: frozenset[Moment]) -> frozenset[Moment]:
         """Shorten a clause: add its moments to the failing plan, by halves, while that fails."""

@@ -10,7 +10,7 @@ from mrrc_verify.formula import Mission
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
 from mrrc_verify.reductions import switched_off
-from mrrc_verify.run import Moment, Run, SyncPlan
+from mrrc_verify.run import Moment, Run, SyncPlan, SyncType
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, Verdict
 from mrrc_verify.verification.collisions import forbid_collisions
@@ -18,6 +18,7 @@ from mrrc_verify.verification.lifting import lift
 from mrrc_verify.verification.projection import Projection
 from mrrc_verify.verification.registry import get_backend
 from mrrc_verify.verification.replay import confirm
+from mrrc_verify.verification.witnesses import by_witnesses
 
 
 def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
@@ -41,6 +42,10 @@ class Part:
         if self.projection is None:
             return tuple(sorted(sync, key=lambda moment: moment.at))
         return self.projection.restrict(sync)
+
+    def origins(self, moment: Moment) -> list[tuple[int, SyncType]]:
+        """The whole-team moments of the problem's run that `restrict` turns into this one."""
+        return self.projection.origins(moment) if self.projection else [(moment.at, moment.type)]
 
 
 class Checker:
@@ -72,7 +77,10 @@ class Checker:
         whole = self.query.mission
         if "conjuncts" in self.query.without:
             return [whole]
-        return [replace(whole, formula=formula) for formula in conjuncts(whole.formula)]
+        parts = conjuncts(whole.formula)
+        if not self.query.without & {"witnesses", "projection"}:
+            parts = [ban for part in parts for ban in by_witnesses(part, whole, self.query.run)]
+        return [replace(whole, formula=formula) for formula in parts]
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -80,6 +88,7 @@ class Checker:
         return [self._part(mission, ()) for mission in self.missions]
 
     def _part(self, mission: Mission, sync: SyncPlan) -> Part:
+        self.deadline.check()
         if "projection" in self.query.without:
             return Part(mission, self.query.run)
         projection = Projection(mission, self.query.run, sync)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from mrrc_verify.formula import Atom, Count, Formula, Mission, propositions
 from mrrc_verify.formula.syntax import substitute
-from mrrc_verify.run import Moment, Run, SyncPlan
+from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
 
 
 class Projection:
@@ -34,7 +34,9 @@ class Projection:
         self.robots = _with_relays(sorted({*looks, *named}) or [0], mission.robots, sync)
         """The robots that remain, by their index in the whole team."""
         self._names = {mission.robots[robot]: f"r{n}" for n, robot in enumerate(self.robots)}
-        tuples = [tuple(self.look(r, cells[r]) for r in self.robots) for cells in run.tuples]
+        seen_by = [(self._looks.get(robot, {}), robot) for robot in self.robots]
+        tracks = ([look.get(cells[robot], "-") for cells in run.tuples] for look, robot in seen_by)
+        tuples = list(zip(*tracks, strict=True))
         # Among sub-teams the order of moments matters, so each keeps its own place.
         partial = any(self._party(moment) is not None for moment in sync)
         ends = {len(run.prefix), len(tuples), *(moment.at for moment in sync if partial)}
@@ -73,6 +75,16 @@ class Projection:
                 moves = self._ends[at - 1] == moment.at and self.run.at(at) != self.run.at(at + 1)
                 reduced[at] = Moment(at, moment.type if moves else "weak", party)
         return tuple(reduced.values())
+
+    def origins(self, moment: Moment) -> list[tuple[int, SyncType]]:
+        """The whole-team moments that `restrict` turns into this one."""
+        last = self._ends[moment.at - 1]
+        first = self._ends[moment.at - 2] + 1 if moment.at > 1 else 1
+        moves = self.run.at(moment.at) != self.run.at(moment.at + 1)
+        if moment.type == "strong":
+            return [(last, "strong")] * moves
+        every = [(at, kind) for at in range(first, last + 1) for kind in SYNC_TYPES]
+        return every[:-1] if moves else every
 
     def _party(self, moment: Moment) -> tuple[str, ...] | None:
         if moment.robots is None:
