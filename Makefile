@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Prefixed to apt-get, for example AS_ROOT=sudo. Without it, only root installs system packages.
+AS_ROOT ?=
+
+.PHONY: demo test lint tools benchmark
+
+demo: .venv/base
+	$(BIN)/mrrc-verify deploy models/paper_map.yaml -o out
+
+test: tools
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: tools
+	$(BIN)/python -m benchmarks
+
+tools: .venv/dev
+	@$(BIN)/mrrc-verify backends | grep -q 'nusmv *ready' || $(BIN)/mrrc-verify backends install nusmv \
+	  || echo "NuSMV is missing; its tests will be skipped."
+	@missing=$$(for pair in spin:spin gcc:gcc dot:graphviz chromium:chromium; do \
+	  command -v $${pair%:*} >/dev/null || printf '%s ' $${pair#*:}; done); \
+	if [ -n "$$missing" ]; then \
+	  { [ "$$(id -u)" = 0 ] || [ -n "$(AS_ROOT)" ]; } && $(AS_ROOT) apt-get update -qq \
+	  && $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $$missing libc6-dev >/dev/null \
+	  || echo "Not installed: $$missing- the tests that need them will be skipped."; \
+	fi
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/dev: .venv/base
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@
