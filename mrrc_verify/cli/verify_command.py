@@ -21,6 +21,7 @@ def run(args: argparse.Namespace) -> int:
         result.write_report(args.report)
     show(result, args, filter(None, [args.report]))
     if result.verdict is Verdict.UNKNOWN:
-        print(f"mrrc-verify: no answer: {result.reason}", file=sys.stderr)
+        if args.json or not sys.stdout.isatty():  # otherwise it is on the screen already
+            print(f"mrrc-verify: no answer: {result.reason}", file=sys.stderr)
         return status.NO_ANSWER
     return status.DONE if result else status.VIOLATED

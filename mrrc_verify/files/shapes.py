@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -44,7 +45,8 @@ def _name(value: Any, place: Place) -> str:
         return str(value).lower()
     if not isinstance(value, str | int | float) or value == "":
         raise _mismatch("a name or text", value, place)
-    name = str(value)
+    # An accent typed in two ways must not make two names, of which one silently matches nothing.
+    name = unicodedata.normalize("NFC", str(value))
     if not name.isprintable() and re.search("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff]", name):
         raise _mismatch("text without control characters", value, place)
     return name

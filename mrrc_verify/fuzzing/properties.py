@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from hypothesis import strategies as st
 
@@ -209,7 +211,9 @@ _NAMES = _AWKWARD | st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_
 
 @st.composite
 def _oddly_named(draw: st.DrawFn) -> Problem:
-    names = draw(st.lists(_NAMES, min_size=3, max_size=3, unique=True))
+    names = draw(
+        st.lists(_NAMES.map(partial(normalize, "NFC")), min_size=3, max_size=3, unique=True)
+    )
     return Problem(
         formula=to_text(draw(generators.formulas(names, names[:2])), names),
         regions={name: [name] for name in names},

@@ -24,12 +24,15 @@ class Source(NamedTuple):
 def recognise(path: Path) -> Source:
     if re.match(rb"\x89PNG|P[25]\s+[#\d]|\xff\xd8\xff|BM.{4}\0{4}", read_bytes(path), re.DOTALL):
         return Source("image", path)
-    text = read_text(path)
+    if not (text := read_text(path)).strip():
+        raise ProblemError("the file is empty", source=str(path))
     if re.match(r"\s*type[ \t]+\w+\s+(height|width)\b", text, re.IGNORECASE):
         return Source("grid", path, text)
     if re.match(r"\s*version[ \t]+[\d.]+\s*$", text, re.IGNORECASE | re.MULTILINE):
         return Source("scenario", path, text)
-    keys = re.search(r"^[ \t]*(image|resolution|init|graph|formula)[ \t]*:", text, re.MULTILINE)
+    keys = re.search(
+        r"^[ \t]*(image|resolution|init|graph|formula)[ \t]*:|\"type\"\s*:", text, re.MULTILINE
+    )
     if not (keys or text.lstrip().startswith(("{", "[", "!", "---", "<"))):
         if "," in text or ";" in text or "\t" in text or path.suffix.lower() == ".csv":
             return Source("paths", path, text)

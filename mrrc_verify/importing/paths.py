@@ -25,6 +25,11 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
         raise ProblemError(cause, source=f"{path}:{line}")
 
     rows = _table(path, text)
+    if clock := next(
+        (n for n, name in enumerate(rows[0][1]) if len(name) > 1 and _CLOCK.fullmatch(name)), 0
+    ):
+        padded = ((line, cells + [""] * (clock + 1 - len(cells))) for line, cells in rows)
+        rows = [(line, [c[clock], *c[:clock], *c[clock + 1 :]]) for line, c in padded]
     (line, first), width = rows[0], len(rows[0][1])
     names = [f"r{n}" for n in range(1, width + 1)]
     if _is_header(first, [cells for _, cells in rows[1:]]):
@@ -40,6 +45,9 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
     if not rows:
         fail(line, "there is a header, but no step")
     skipped = int(width > 1 and _CLOCK.fullmatch(names[0]) is not None)
+    for line, cells in rows if skipped else ():
+        if not _time(cells[0]):
+            fail(line, f"the time {cells[0]!r} is no number")
     for (_, before), (line, now) in pairwise(rows) if skipped else ():
         if _time(before[0]) >= _time(now[0]):
             fail(line, f"the time {now[0]!r} does not come after {before[0]!r}; sort the rows")
@@ -59,6 +67,8 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
                 at := re.fullmatch(r"[(\[]?(\d{1,9})[,; ]+(\d{1,9})[)\]]?", cells[column])
             ):
                 cells[column] = cell_name(int(at[1]), int(at[2]))
+            elif re.fullmatch(r"#[A-Z/0]+[!?]?", cells[column]):
+                fail(line, f"{cells[column]} is a spreadsheet's error, not a cell")
         tuples.append(cells)
     if not 1 <= (lap := len(tuples) if lap_from is None else lap_from) <= len(tuples):
         raise ProblemError(
@@ -73,7 +83,7 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
 
 def _table(path: Path, text: str) -> Rows:
     """The rows with their line numbers, without titles, comments and empty rows or margins."""
-    lines = text.split("\n")
+    lines = [f"{line}\n" for line in text.split("\n")]
     try:
         readings = [_rows(lines, delimiter) for delimiter in ";\t,"]
     except csv.Error as error:
@@ -93,7 +103,9 @@ def _rows(lines: list[str], delimiter: str) -> Rows:
         cells = [cell.strip() for cell in record]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not re.match(r"#\s*\S|sep=", cells[0]):
+        # Below the top, a row such as `#N/A,c1` is data.
+        remark = cells and re.match(r"# \S|sep=" if rows else r"#\s*\S|sep=", cells[0])
+        if cells and not remark:
             rows.append((reader.line_num, cells))
     return rows
 

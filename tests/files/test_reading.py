@@ -44,9 +44,10 @@ def test_names_stay_text_through_reading_and_writing(tmp_path):
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("weak", "Weak"),
+        CLEAN.replace("à", "a\u0300", 1),
         f"---\nversion: 1\n{CLEAN}result: {{anything: [1]}}\n",
     ],
-    ids=["bom", "utf16", "utf16be", "cp1252", "crlf", "case", "extras"],
+    ids=["bom", "utf16", "utf16be", "cp1252", "crlf", "case", "decomposed", "extras"],
 )
 def test_ordinary_files_equal_the_clean_one(tmp_path, content):
     assert load(tmp_path, content) == load(tmp_path, CLEAN)

@@ -173,6 +173,7 @@ def test_lomap_propositions_belong_to_their_robots(imported):
     "text",
     [
         "Zoé,b\nc1,c4\nc2,c4\nc3,c5\n",
+        "Zoé,b,Step\nc1,c4,0\nc2,c4,1\nc3,c5,2\n",
         "step,Zoé,b\n0,c1,c4\n1,c2,c4\n2,c3,c5\n",
         "time (s);Zoé;b\r\n0,5;c1;c4\r\n1,0;c2;c4\r\n10;c3;c5\r\n",
         "Paths, from our planner\n\nZoé;b\nc1;c4\n;\n\nc2;c4\nc3;c5",
@@ -180,7 +181,7 @@ def test_lomap_propositions_belong_to_their_robots(imported):
         "sep=\t\nZoé\tb\nc1\tc4\nc2\tc4\nc3\tc5\n".encode("utf-16"),
         ",Zoé,b\n0,c1,c4\n1,c2,c4\n2,c3,c5\n".encode("cp1252"),
     ],
-    ids=["plain", "steps", "semicolons", "title", "padded", "utf16", "index"],
+    ids=["plain", "steps last", "steps", "semicolons", "title", "padded", "utf16", "index"],
 )
 def test_paths(imported, text):
     data = imported(text)
@@ -221,6 +222,9 @@ def test_paths_from_another_planner_get_their_synchronization(imported):
         (["a,b\nc1,c2\nc1,\nc1,c2\n"], "f0:3: robot 'b' has no cell"),
         (["t,a\n1,c1\n0,c2\n"], "f0:3: the time"),
         (["0,c1\n1,c2\n2,c1\n"], "add a header"),
+        (["t,a\n#N/A,c1\n1,c2\n"], "f0:2: the time"),
+        (["a,b\nc1,c2\n#REF!,c2\n"], "f0:3: #REF! is a spreadsheet"),
+        (['// exported\n{"type": "FeatureCollection", "features": []}'], "f0"),
         (["just words"], "format is unknown"),
         (["formula: F a\n"], "problem file already"),
     ],

@@ -29,7 +29,9 @@ class NuSMVBackend(Backend):
             model = SmvEncoder().automaton(query) + _NOT_VACUOUS
             (space.folder / "model.smv").write_text(model)
             output = space.run("NuSMV", [*command, "model.smv"])
-        _, *parts = re.split(r"^-- specification .* is (true|false)$", output, flags=re.MULTILINE)
+        _, *parts = re.split(
+            r"^-- (?:\w+ )?specification .* is (true|false)$", output, flags=re.MULTILINE
+        )
         match parts:
             case ["false", _, "true", _]:
                 return Answer(Verdict.HOLDS)
