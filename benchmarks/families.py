@@ -86,12 +86,12 @@ def streets(size):
 
 
 SIZES = {
-    sequence: (20, 40),
-    response: (20, 40),
-    goals: (50, 100),
-    corridor: (12, 24),
+    sequence: (20, 30, 40),
+    response: (40, 80),
+    goals: (100, 200),
+    corridor: (24, 48),
     crossing: (10, 20),
-    streets: (20, 40),
+    streets: (40, 100),
 }
 
 

@@ -105,4 +105,5 @@ def _eventually(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]
 def witnessed(skeleton: Skeleton, phase: int, formula: Formula) -> bool:
     """Whether the formula is an F p whose p already has its place."""
     goal = eventuality(formula)
-    return any(goal in skeleton.phases[later].holds for later in skeleton.onward(phase))
+    onward = skeleton.phases[min(phase, skeleton.loop) :]
+    return goal is not None and any(goal in later.holds for later in onward)

@@ -1,6 +1,7 @@
 """Finds what a skeleton's cheapest run still gets wrong, and the refinements that mend it."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate
 
 from mrrc_verify.formula import Atom, Count, Formula, Op
@@ -21,19 +22,19 @@ def formula_flaw(
     starts = [0, *accumulate(map(len, timed))]
     loop = starts[skeleton.loop]
     truth = evaluator(skeleton.words.mission, word[:loop], word[loop:])
-    flaws = []
+    flaws, placed = [], cache(lambda phase, formula: witnessed(skeleton, phase, formula))
     for number, phase in enumerate(skeleton.phases):
         span = (1 << starts[number + 1]) - (1 << starts[number])
         for formula in phase.open:
-            if (bad := span & ~truth.positions(formula)) and not witnessed(
-                skeleton, number, formula
-            ):
+            bad = span & ~truth.positions(formula)
+            if bad and not placed(min(number, skeleton.loop), formula):
                 flaws.append((number, formula, word[bad.bit_length() - 1]))
+    router.spend(3 * sum(len(phase.open) for phase in skeleton.phases))
     if not flaws:
         return None
     # First finish the instants, then place the goals, and last mend what lies between them.
     goals = [(n, f) for n, f, _ in flaws if isinstance(f, Op) and f.operator in "UW"]
-    others = [flaw for flaw in flaws if flaw[:2] not in goals]
+    others = [flaw for flaw in flaws if not (isinstance(f := flaw[1], Op) and f.operator in "UW")]
     number, formula, cells = min(
         others, key=lambda f: not skeleton.phases[f[0]].instant, default=flaws[0]
     )
@@ -50,15 +51,15 @@ def _farthest(
         return goals[0]
     distance = router.distances([cell for cells in word for cell in cells])
 
-    def remoteness(flaw: tuple[int, Op]) -> tuple[float, int]:
-        goal = flaw[1].operands[1]
+    @cache
+    def remoteness(goal: Formula) -> float:
         regions = [
             p.region for p in operands_of("&", goal) or [goal] if isinstance(p, Atom | Count)
         ]
         masks = (router.areas.masks[skeleton.words.area(region)] for region in regions)
-        return sum(distance[mask].min(initial=1e300) for mask in masks), flaw[0]
+        return float(sum(distance[mask].min(initial=1e300) for mask in masks))
 
-    return max(goals, key=remoteness)
+    return max(goals, key=lambda flaw: (remoteness(flaw[1].operands[1]), flaw[0]))
 
 
 def _mend(skeleton: Skeleton, phase: int, formula: Formula, cells: Cells) -> Iterator[Skeleton]:

@@ -32,6 +32,8 @@ from mrrc_verify.run import Cells
 
 _Choice: TypeAlias = tuple[int, Formula] | None
 
+_PATIENCE = 4e6  # the work after which a dive takes the first refinement that fits
+
 
 class _Node(NamedTuple):
     bound: float
@@ -57,7 +59,8 @@ class SkeletonSearch:
         self._seen: set[Hashable] = set()
         self._good: Skeleton | None = None  # that of a cheapest run so far
         self._abandoned = math.inf  # the least bound of a skeleton that could not be refined
-        self._untangle = False
+        self._untangle = self._hasty = False
+        self._hurry = task.deadline.share(0.3)
         with suppress(Contradiction):
             self._open.append(_Node(0.0, (0, 0), Skeleton.root(words, task.router.open_to)))
 
@@ -70,7 +73,7 @@ class SkeletonSearch:
         task, end = self._task, self._router.work + effort * 1e6
         while self._open and self._router.work < end and (ties or not self.exhausted):
             progress.info("plan: best cost %g, at least %g", task.cost, task.lower_bound)
-            self._dive(self._open, self._seen, ties)
+            self._dive(self._open, self._seen, end, ties)
             least = min(self._abandoned, task.cost, *(node.bound for node in self._open[:1]))
             task.lower_bound = max(task.lower_bound, least)
         if not self._open:
@@ -83,13 +86,19 @@ class SkeletonSearch:
             self._router.spend(100 * self._size)
             with suppress(Contradiction):
                 near = loosened(self._good, self._router.open_to, self._random)
-                self._dive([_Node(0.0, (0, 0), near)], set(), ties=True)
+                self._dive([_Node(0.0, (0, 0), near)], set(), end, ties=True)
         self._abandoned = abandoned
 
-    def _dive(self, queue: list[_Node], seen: set[Hashable], ties: bool) -> None:
+    def _dive(self, queue: list[_Node], seen: set[Hashable], end: float, ties: bool) -> None:
         """Follow the best child down from the best node, and queue the others."""
         node, self._untangle = heapq.heappop(queue), self._apart
+        patience = self._router.work + _PATIENCE
         for _ in range(50 + 10 * self._size):
+            if self._task.runs and self._router.work > end:
+                break
+            self._hasty = not self._task.runs and (
+                self._router.work > patience or self._hurry.passed
+            )
             if not self._task.within(node.bound) or not (
                 children := sorted(self._expand(node, seen))
             ):
@@ -161,6 +170,9 @@ class SkeletonSearch:
             cost, vacancy = self._estimate(child)
             extra = min(vacancy.extra, default=(math.inf,))[0] if vacancy else 0
             yield cost + extra, child, None
+            if self._hasty and cost + extra < math.inf:  # some run is needed now; skip the rest
+                self._abandoned = min(self._abandoned, node.bound)
+                return
 
     def _offer(self, skeleton: Skeleton, timed: list[list[Cells]]) -> bool:
         cost = self._task.offer(run_of(skeleton, timed))
