@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import threading
 from collections import Counter
 from collections.abc import Collection, Iterator
 from concurrent.futures import Executor
@@ -25,6 +26,7 @@ from mrrc_verify.results import Displayed, plural, table
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.registry import get_backend
 
+_ONE_THREAD = threading.Lock()  # Hypothesis trips over modules that another thread is importing
 _BATCH = 150
 _SKIPPED = "cut short by a limit"
 
@@ -196,7 +198,8 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
         return False
 
     try:
-        attempt()
+        with _ONE_THREAD:
+            attempt()
     except _Stop:
         shrunk_problem(Problem.from_dict(result.findings[0].example), fails)
     except (Falsified, Flaky):

@@ -22,7 +22,7 @@ from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Guess, Tableau
 from mrrc_verify.fuzzing.brute_force import collide
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Cells
+from mrrc_verify.run import without_repeats
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.fair_lasso import fair_lasso
 
@@ -123,11 +123,12 @@ class Schedules:
 
     def allows(self, execution: Execution) -> bool:
         """Whether some fair scheduling gives this word, up to stuttering."""
-        word: list[Cells] = [*execution.prefix, *execution.cycle]
+        lasso = without_repeats(execution.prefix, execution.cycle)
+        word = lasso.tuples
 
         def edges(node: tuple[int, int]) -> Iterator[tuple[tuple[int, int], Duties]]:
             state, at = node
-            onward = at + 1 if at + 1 < len(word) else len(execution.prefix)
+            onward = at + 1 if at + 1 < len(word) else len(lasso.prefix)
             for n, idle in self._edges[state]:
                 for place, duties in ((at, idle | {"go on"}), (onward, idle)):
                     if self._cells[n] == word[place]:

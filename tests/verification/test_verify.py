@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -137,3 +139,12 @@ def test_a_ban_split_by_witnesses_keeps_its_verdict_and_its_minimum(data, rule):
         assert (
             len({mv.synchronize(problem, without=off).handshakes for off in ((), "witnesses")}) == 1
         )
+
+
+def test_threads_get_the_same_verdicts():
+    problems = [
+        model("paper_run").replace(sync=[Moment(at), Moment(12)]) for at in range(1, 12)
+    ] * 4
+    with ThreadPoolExecutor(4) as threads:
+        verdicts = [result.verdict for result in threads.map(mv.verify, problems)]
+    assert verdicts == [mv.verify(problem).verdict for problem in problems]

@@ -1,11 +1,13 @@
 """Spot: its translation, product and emptiness check, and its BDD package for large teams."""
 
 import math
+import threading
 
 from mrrc_verify import Answer, Backend, BackendError, Query, Verdict
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.formula.syntax import TEMPORAL, Op, subformulas
 
+_ONE_THREAD = threading.Lock()  # Spot and its bindings have global state
 _MOST_TRANSITIONS = 2_000
 _QUICK_OPERATORS, _MOST_OPERATORS = 6, 12
 
@@ -45,7 +47,8 @@ class SpotBackend(Backend):
             # Spot cannot be interrupted, so whatever may take long runs in a child.
             found = isolated(lambda: refute(query), Deadline(timeout))
         else:
-            found = refute(query)
+            with _ONE_THREAD:
+                found = refute(query)
         return Answer(Verdict.VIOLATED, found) if found else Answer(Verdict.HOLDS)
 
 

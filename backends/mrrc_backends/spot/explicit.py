@@ -36,7 +36,7 @@ def refute(query: Query) -> Execution | None:
     needed = [m for m in range(automaton.acceptance_sets) if not all(m in each for each in marks)]
     team.set_generalized_buchi(len(needed))
     for (state, successor), met in zip(transitions, marks, strict=True):
-        sets = [n for n, mark in enumerate(needed) if mark in met]
+        sets = spot.mark_t([n for n, mark in enumerate(needed) if mark in met])
         team.new_edge(number[state], number[successor], labels[number[state]], sets)
     if team.is_empty():
         raise InternalError("the team's automaton has no word, yet every plan has an execution")
