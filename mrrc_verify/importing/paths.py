@@ -98,7 +98,8 @@ def _table(path: Path, text: str) -> Rows:
 
 
 def _rows(lines: list[str], delimiter: str) -> Rows:
-    reader, rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), []
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows: Rows = []
     for record in reader:
         cells = [cell.strip() for cell in record]
         while cells and not cells[-1]:
