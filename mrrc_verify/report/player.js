@@ -52,7 +52,8 @@ function drawMap() {
 }
 
 function drawTimeline() {
-  const chart = $("#timeline"), width = chart.clientWidth, bottom = LANE * scene.lanes.length + 4;
+  const chart = $("#timeline"), bottom = LANE * scene.lanes.length + 4;
+  const width = Math.max(chart.clientWidth, 2 * LABELS); // a frame may have no size yet
   chart.replaceChildren();
   chart.setAttribute("height", bottom + 18);
   toX = (time) => LABELS + (time / scene.end) * (width - LABELS - 8);
