@@ -1,38 +1,27 @@
 """Drawings for Graphviz."""
 
-from collections.abc import Sequence
-
-from mrrc_encoders.explicit import Explicit
-from mrrc_verify import Abstraction, Encoder, Query
-from mrrc_verify.formula import Mission
+from mrrc_encoders.explicit import Explicit, ExplicitEncoder
 
 
-class DotEncoder(Encoder):
-    def automaton(self, query: Query) -> str:
-        return _write(Explicit.of_query(query))
-
-    def abstraction(self, mission: Mission, systems: Sequence[Abstraction]) -> str:
-        return _write(Explicit.of_systems(mission, systems))
-
-
-def _write(model: Explicit) -> str:
-    mission, atoms = model.mission, model.atoms
-    title = [f"robots: {', '.join(mission.robots)}", f"mission: {mission.formula}"]
-    if model.sets:
-        title.append(f"an execution meets each acceptance set, 0 to {model.sets - 1}, for ever")
-    lines = [
-        "digraph {",
-        f"  label={_label(*title)}; labelloc=t; rankdir=LR;",
-        "  node [shape=box, style=rounded];",
-        "  start [shape=point]; start -> 0;",
-    ]
-    for number, cells in enumerate(model.states):
-        true = ", ".join(str(atom) for atom in atoms if mission.holds(atom, cells))
-        lines.append(f"  {number} [label={_label(', '.join(cells), f'{{{true}}}')}];")
-    for source, target, marks in model.edges:
-        label = f" [label={_label(' '.join(map(str, marks)))}]" if marks else ""
-        lines.append(f"  {source} -> {target}{label};")
-    return "\n".join([*lines, "}", ""])
+class DotEncoder(ExplicitEncoder):
+    def write(self, model: Explicit) -> str:
+        mission, atoms = model.mission, model.atoms
+        title = [f"robots: {', '.join(mission.robots)}", f"mission: {mission.formula}"]
+        if model.sets:
+            title.append(f"an execution meets each acceptance set, 0 to {model.sets - 1}, for ever")
+        lines = [
+            "digraph {",
+            f"  label={_label(*title)}; labelloc=t; rankdir=LR;",
+            "  node [shape=box, style=rounded];",
+            "  start [shape=point]; start -> 0;",
+        ]
+        for number, cells in enumerate(model.states):
+            true = ", ".join(str(atom) for atom in atoms if mission.holds(atom, cells))
+            lines.append(f"  {number} [label={_label(', '.join(cells), f'{{{true}}}')}];")
+        for source, target, marks in model.edges:
+            label = f" [label={_label(' '.join(map(str, marks)))}]" if marks else ""
+            lines.append(f"  {source} -> {target}{label};")
+        return "\n".join([*lines, "}", ""])
 
 
 def _label(*lines: str) -> str:

@@ -1,11 +1,12 @@
-"""The listed states and transitions that HOA and DOT both write."""
+"""The listed states and transitions that HOA and DOT write, and Spot checks."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 from typing import TypeVar
 
-from mrrc_verify import Abstraction, LimitError, Query
+from mrrc_verify import Abstraction, Encoder, LimitError, Query
 from mrrc_verify.formula import Atom, Mission, Proposition, propositions
 
 T = TypeVar("T")
@@ -27,9 +28,10 @@ class Explicit:
         return propositions(self.mission.formula) or list(map(Atom, self.mission.regions))
 
     @staticmethod
-    def of_query(query: Query) -> "Explicit":
+    def of_query(query: Query, bounded: bool = True) -> "Explicit":
         automaton = query.automaton
-        transitions = _bounded(automaton.transitions())
+        found = automaton.transitions()
+        transitions = _bounded(found) if bounded else list(found)
         number = {state: n for n, state in enumerate(dict.fromkeys(s for s, _ in transitions))}
         marks = [automaton.marks(*transition) for transition in transitions]
         # A set that holds every transition says nothing, and Spot reads only 32.
@@ -54,6 +56,19 @@ class Explicit:
                     yield source, number[following], []
 
         return Explicit(mission, states, _bounded(edges()), 0)
+
+
+class ExplicitEncoder(Encoder):
+    """A format that lists states, and writes the automaton and the abstractions alike."""
+
+    def automaton(self, query: Query) -> str:
+        return self.write(Explicit.of_query(query))
+
+    def abstraction(self, mission: Mission, systems: Sequence[Abstraction]) -> str:
+        return self.write(Explicit.of_systems(mission, systems))
+
+    @abstractmethod
+    def write(self, model: Explicit) -> str: ...
 
 
 def _bounded(transitions: Iterable[T]) -> list[T]:

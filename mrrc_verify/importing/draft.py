@@ -8,6 +8,7 @@ from mrrc_verify.files.output import to_json, to_yaml, write_files
 from mrrc_verify.files.problem_file import unfilled
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Displayed, plural
+from mrrc_verify.world import Graph
 
 _HINTS = {
     "formula": "the mission, such as 'G !wall & G F (a & b)'",
@@ -47,8 +48,8 @@ class Draft(Displayed):
         if "map" in data:
             facts.append(f"a map with {plural(len(data['map'].get('obstacles', ())), 'obstacle')}")
         if "graph" in data:
-            edges = data["graph"]["edges"]
-            cells = {*data["graph"].get("nodes", ()), *(cell for e in edges for cell in e[:2])}
+            graph = Graph(**data["graph"])
+            cells, edges = graph.successors, graph.edges
             facts.append(
                 f"a graph of {plural(len(cells), 'cell')} and {plural(len(edges), 'edge')}"
             )

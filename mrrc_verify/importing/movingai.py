@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify.errors import ProblemError
-from mrrc_verify.world.graph import MAX_CELLS
+from mrrc_verify.world.graph import MAX_CELLS, Graph
 
 _FREE, _BLOCKED = ".GS", "@OTW"
 
@@ -56,7 +56,7 @@ def read_scenario(
     path: Path, text: str, graph: dict[str, Any], agents: int | None
 ) -> dict[str, Any]:
     """A robot and a goal for each line, and the mission that each ends at its goal."""
-    free = {*graph.get("nodes", ()), *(cell for edge in graph["edges"] for cell in edge[:2])}
+    free = Graph(**graph).successors
     lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1) if line.strip()][1:]
     if len(lines) < (agents or 1):
         raise ProblemError(f"the scenario has only {len(lines)} agents", source=str(path))
@@ -67,7 +67,7 @@ def read_scenario(
             cause = "expected bucket, map, width, height, start x and y, goal x and y, and length"
             raise ProblemError(cause, source=f"{path}:{number}")
         start, goal = (cell_name(*map(int, fields[at : at + 2])) for at in (-5, -3))
-        if blocked := {start, goal} - free:
+        if blocked := [cell for cell in (start, goal) if cell not in free]:
             cause = f"{min(blocked)} is no free cell; is this the scenario's map?"
             raise ProblemError(cause, source=f"{path}:{number}")
         robots.append({"name": f"r{agent}", "start": start})

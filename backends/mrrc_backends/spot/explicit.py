@@ -6,6 +6,7 @@ from typing import Any
 import spot
 from spot import buddy
 
+from mrrc_encoders.explicit import Explicit
 from mrrc_verify import Execution, InternalError, Query
 from mrrc_verify.formula import Atom, Dialect, render
 from mrrc_verify.formula.mission import evaluator
@@ -17,10 +18,8 @@ def refute(query: Query) -> Execution | None:
     # One proposition for each state predicate keeps the translation independent of the team's size.
     names = {p: Atom(f"p{n}") for n, p in enumerate(state_predicates(query.mission.formula))}
     negation = _translate(render(substitute(query.mission.formula, names.get), Dialect({}), str))
-    automaton = query.automaton
-    transitions = list(automaton.transitions())
-    number = {state: n for n, state in enumerate(dict.fromkeys(s for s, _ in transitions))}
-    word = [automaton.cells(state) for state in number]
+    model = Explicit.of_query(query, bounded=False)
+    word = model.states
 
     team = spot.make_twa_graph(negation.get_dict())
     team.new_states(len(word))
@@ -31,13 +30,9 @@ def refute(query: Query) -> Execution | None:
         literals = {"0": buddy.bdd_nithvar(variable), "1": buddy.bdd_ithvar(variable)}
         bits = format(truth.positions(predicate), f"0{len(word)}b")[::-1]
         labels = [label & literals[bit] for label, bit in zip(labels, bits, strict=True)]
-    marks = [automaton.marks(*transition) for transition in transitions]
-    # A set that holds every transition says nothing, and Spot has room for only 32.
-    needed = [m for m in range(automaton.acceptance_sets) if not all(m in each for each in marks)]
-    team.set_generalized_buchi(len(needed))
-    for (state, successor), met in zip(transitions, marks, strict=True):
-        sets = spot.mark_t([n for n, mark in enumerate(needed) if mark in met])
-        team.new_edge(number[state], number[successor], labels[number[state]], sets)
+    team.set_generalized_buchi(model.sets)
+    for source, target, marks in model.edges:
+        team.new_edge(source, target, labels[source], spot.mark_t(marks))
     if team.is_empty():
         raise InternalError("the team's automaton has no word, yet every plan has an execution")
 
