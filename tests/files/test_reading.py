@@ -1,11 +1,9 @@
-import json
-
 import jsonschema
 import pytest
 import yaml
 
 import mrrc_verify as mv
-from tests.support import MODELS, ROOT, deployed
+from tests.support import MODELS, deployed
 
 CLEAN = """\
 formula: G F ("salle à manger" & "no")
@@ -157,28 +155,3 @@ def test_the_schema_accepts_our_files_and_refuses_mistakes(cli):
     validator.validate(deployed("two_robots").to_dict())
     assert not validator.is_valid({"formula": "a", "synch": []})
     assert not validator.is_valid({"formula": "a", "sync": [{"at": 1, "type": "week"}]})
-
-
-STORED = ROOT / "tests" / "data" / "v1"
-
-
-@pytest.mark.parametrize("name", ["map_plan.yaml", "graph_plan.json"])
-def test_stored_plans_open_whole(name):
-    stored = yaml.safe_load((STORED / name).read_text())
-    del stored["result"]
-    assert (problem := mv.load(STORED / name)).to_dict() == stored
-    assert mv.verify(problem)
-
-
-def test_stored_strategies_open_whole():
-    from mrrc_verify.files.strategies_file import strategies_json
-
-    strategies = mv.load_strategies(STORED / "strategies.json")
-    stored = json.loads((STORED / "strategies.json").read_text())
-    assert json.loads(strategies_json(strategies.values())) == stored
-    assert mv.Executor(strategies["green"]).step(0, (2, 0.8, 1.57)).v
-
-
-def test_a_stored_draft_names_what_it_lacks():
-    with pytest.raises(mv.ProblemError, match="fill in `formula`, `robots`, `regions`"):
-        mv.load(STORED / "draft.yaml")

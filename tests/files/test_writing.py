@@ -31,7 +31,7 @@ def test_no_file_is_written_if_one_name_is_a_folder(tmp_path):
     ],
 )
 def test_damaged_strategies_are_refused(tmp_path, damage, cause):
-    data = json.loads((ROOT / "tests/data/v1/strategies.json").read_text())
+    data = json.loads((ROOT / "tests/released/v1/two_robots/strategies.json").read_text())
     damage(data)
     (tmp_path / "s.json").write_text(json.dumps(data))
     with pytest.raises(mv.ProblemError, match=cause):
