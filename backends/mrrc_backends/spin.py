@@ -1,6 +1,7 @@
 """SPIN, on the Promela export: generate the verifier, compile it, run it, and read its trail."""
 
 import re
+import shlex
 
 from mrrc_backends.process import Workspace, ask_version, find_program, unreadable, workspace
 from mrrc_encoders.promela import PromelaEncoder
@@ -37,40 +38,41 @@ class SpinBackend(Backend):
         with workspace(timeout) as space:
             model = PromelaEncoder().automaton(query) + _NOT_VACUOUS
             (space.folder / "model.pml").write_text(model)
-            generate = [spin, f"-P{compiler} -E -x c"]
+            generate = [spin, f"-P{shlex.quote(compiler)} -E -x c"]  # SPIN hands this to a shell
             output = space.run("SPIN", [*generate, "-a", "model.pml"])
             if not (space.folder / "pan.c").exists():
                 raise unreadable("SPIN", "wrote no verifier", output)
             options = ["-w", "-DNOREDUCE", "-DNOFAIR", f"-DMEMLIM={self._max_megabytes}"]
-            options.append(f"-DVECTORSZ={1024 + 8 * len(query.mission.robots)}")
+            state = 1024 + 8 * len(query.mission.robots) + model.count("bool ")
+            options.append(f"-DVECTORSZ={state}")
             space.run("the C compiler", [compiler, *options, "-o", "pan", "pan.c"])
-            if self._fails(space, "mission"):
-                trail = space.run(
-                    "SPIN", [str(space.folder / "pan"), "-S", "-N", "mission"], (0, 1)
-                )
+            if search := self._refuting(space, query, "mission"):
+                # Without the search's own sizes, the replay would take a far larger hash table.
+                trail = space.run("SPIN", [*search, "-S"], (0, 1))
                 return Answer(Verdict.VIOLATED, _lasso(query, trail))
-            if not self._fails(space, "vacuous"):
+            if not self._refuting(space, query, "vacuous"):
                 raise InternalError("SPIN finds no fair path, yet every plan has an execution")
         return Answer(Verdict.HOLDS)
 
-    def _fails(self, space: Workspace, claim: str) -> bool:
-        """Whether the claim has a counterexample. Only a whole search can show that it has none."""
+    def _refuting(self, space: Workspace, query: Query, claim: str) -> list[str] | None:
+        """The search that refutes the claim. Only a whole one can show that none does."""
+        remedy = "try " + "--reduce, or " * ("projection" in query.without) + "another back end"
         depth = min(_FIRST_DEPTH, self._max_depth)
         while True:
             command = [str(space.folder / "pan"), "-a", "-n", "-w18", f"-m{depth}", "-N", claim]
             output = space.run("SPIN's verifier", command, (0, 1))
             if "acceptance cycle (at depth" in output:
-                return True
+                return command
             if re.search("MEMLIM|out of memory", output):
-                raise LimitError("SPIN ran out of memory; try --reduce, or another back end")
+                raise LimitError(f"SPIN ran out of memory; {remedy}")
             if "max search depth too small" not in output:
                 break
             if depth >= self._max_depth:
-                raise LimitError("SPIN's search is too deep; try --reduce, or another back end")
+                raise LimitError(f"SPIN's search is too deep; {remedy}")
             depth = min(10 * depth, self._max_depth)
         if not re.search(r"errors: 0$", output, re.MULTILINE) or "not completed" in output:
             raise unreadable("SPIN", "did not complete its search", output)
-        return False
+        return None
 
 
 def _programs() -> tuple[str, str]:

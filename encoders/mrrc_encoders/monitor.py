@@ -1,13 +1,19 @@
 """A formula's tableau as Promela statements, of a size linear in the formula.
 
-SPIN's own translator needs minutes for five nested operators. Larger formulas get this instead.
+SPIN's own translator can need minutes for three nested operators. Such formulas get this instead.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from mrrc_verify.formula import Formula, Op
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import is_temporal, op, subformulas
+
+
+def unmerged(statements: Iterable[str]) -> Iterator[str]:
+    """SPIN merges a row of assignments, and fails past 256 of them. A `skip` ends the row."""
+    for number, statement in enumerate(statements, 1):
+        yield statement if number % 32 else f"skip; {statement}"
 
 
 class Monitor:
@@ -25,7 +31,7 @@ class Monitor:
         """Conditions that must each hold again and again."""
 
     def variables(self) -> Iterator[str]:
-        yield "bool broken;  /* the guess that this execution breaks the mission, by owing: */"
+        yield "bool broken;  /* the guess that this execution breaks the claim, by owing: */"
         for node, flag in self._nodes:
             parts = (self._flags.get(part) or self._expression(part) for part in node.operands)
             yield f"bool {flag};  /* {f' {node.operator} '.join(parts)} */"
@@ -38,7 +44,7 @@ class Monitor:
         for node, flag in self._nodes:
             parts = list(map(self._demand, node.operands))
             if node.operator == "&":
-                action = f"{'; '.join(parts)}; {flag} = false"
+                action = "; ".join(unmerged([*parts, f"{flag} = false"]))
             elif node.operator == "|":
                 action = f"if :: {' :: '.join(parts)} fi; {flag} = false"
             else:

@@ -1,15 +1,14 @@
 """Models for SPIN. One atomic block is one instant, so a claim sees no half-made step."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from mrrc_encoders.composition import Composition, Language, describe, parties, stalls
-from mrrc_encoders.monitor import Monitor
+from mrrc_encoders.monitor import Monitor, unmerged
 from mrrc_encoders.names import remark
 from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Formula, Mission, render
-from mrrc_verify.formula.syntax import subformulas
+from mrrc_verify.formula.syntax import Op, op, subformulas
 
 _SIGNS = {"&": "&&", "|": "||", "->": "(! {0}) || {1}"}
 _EXPRESSIONS = Dialect({**_SIGNS, "<->": "{0} == {1}", "xor": "{0} != {1}"}, "true", "false")
@@ -22,6 +21,8 @@ _TEMPORAL = {
     "xor": "! ({0} <-> {1})",
 }
 _LTL = Dialect(_SIGNS | _TEMPORAL, "true", "false")
+_TURNS = ("short turn;  /* whose progress is awaited */", "bool fair;  /* each has had its turn */")
+_EFFORT = {"!": 0, "&": 1, "|": 1, "->": 1, "G": 2, "F": 2, "U": 4, "R": 4, "W": 5, "M": 5}
 _PROMELA = Language(_EXPRESSIONS, _LTL, "==", "({})")
 
 
@@ -30,16 +31,14 @@ class PromelaEncoder(Encoder):
         model = Composition.of_query(_PROMELA, query)
         went = model.named("went")
         counters = ", ".join(model.counters)
-        monitor = None
-        if not _is_small(model.skeleton):
-            monitor = Monitor(model.skeleton, lambda f: render(f, _EXPRESSIONS, str))
+        monitor = _monitor(model.skeleton)
         step = [
             "fair = false;",
             *(monitor.step() if monitor else ()),
             *_moments(query, model),
             *_moves(query, model),
             *_fairness(query, model, monitor.duties if monitor else []),
-            " ".join(f"{flag} = false;" for flag in went),
+            " ".join(unmerged(f"{flag} = false;" for flag in went)),
             f'printf("step to{" %d" * len(went)}\\n", {counters});',
         ]
         claim = "([] ! broken)" if monitor else model.specification()
@@ -48,8 +47,7 @@ class PromelaEncoder(Encoder):
             "   `spin -run -a FILE`. A robot's pc is its next instruction. */",
             *_variables(model),
             f"bool {', '.join(went)};  /* who has stepped in this instant */",
-            "short turn;  /* whose progress is awaited */",
-            "bool fair;  /* each has just had its turn */",
+            *_TURNS,
             *(monitor.variables() if monitor else ()),
             *_process(model, step, [monitor.start()] if monitor else []),
             f"/* {remark(query.mission.formula, 1000)} */",
@@ -59,7 +57,11 @@ class PromelaEncoder(Encoder):
 
     def abstraction(self, mission: Mission, systems: Sequence[Abstraction]) -> str:
         model = Composition.of_systems(_PROMELA, mission, systems)
-        step: list[str] = []
+        monitor = _monitor(op("!", model.skeleton))
+        step, claim = [], f"! {model.specification()}"
+        if monitor:
+            step = ["fair = false;", *monitor.step(), *_turns(["true", *monitor.duties])]
+            claim = "([] <> fair) -> ([] ! broken)"
         for robot, system in enumerate(systems):
             step += _choice(
                 f"{model.at(robot, n)} -> {model.counters[robot]} = {other}  /* from {cell} */"
@@ -69,20 +71,29 @@ class PromelaEncoder(Encoder):
         lines = [
             "/* In each step, each robot waits or moves to a neighbouring cell. */",
             *_variables(model),
-            *_process(model, step, []),
+            *((*_TURNS, *monitor.variables()) if monitor else ()),
+            *_process(model, step, [monitor.start()] if monitor else []),
         ]
         if model.predicates:
             lines.append("/* The negated mission: a counterexample is a run that satisfies it. */")
-            lines.append(f"ltl no_run {{ ! {model.specification()} }}")
+            lines.append(f"ltl no_run {{ {claim} }}")
         return "\n".join(lines) + "\n"
 
 
+def _monitor(claim: Formula) -> Monitor | None:
+    return None if _is_small(claim) else Monitor(claim, lambda f: render(f, _EXPRESSIONS, str))
+
+
 def _is_small(formula: Formula) -> bool:
-    """Whether SPIN's translator gets through the formula at once."""
-    if len(subformulas(formula)) > 16:
-        return False
-    text = render(formula, _LTL, str)
-    return len(re.findall(r"\[]|<>| [UV] ", text)) << text.count("<->") <= 4
+    """Whether SPIN's translator gets through the formula at once. The efforts were measured."""
+
+    def effort(node: Formula) -> int:
+        if not isinstance(node, Op):
+            return 0
+        own = _EFFORT.get(node.operator, 99) * max(1, len(node.operands) - 1)
+        return own + sum(map(effort, node.operands)) * (2 if node.operator in "URWM" else 1)
+
+    return len(subformulas(formula)) <= 16 and effort(formula) <= 10
 
 
 def _variables(model: Composition) -> Iterator[str]:
@@ -100,7 +111,7 @@ def _variables(model: Composition) -> Iterator[str]:
 
 def _process(model: Composition, step: list[str], first: list[str]) -> list[str]:
     labels = [f"{name} = {model.expression(p)};" for p, name in model.predicates.items()]
-    body = [f"    {line}" for line in (*step, *labels)]
+    body = [f"    {line}" for line in (*step, *unmerged(labels))]
     loop = [*(f"  {line}" for line in first), "  do :: atomic {", *body, "  } od"]
     return ["", "active proctype team() {", *loop, "}", ""]
 
@@ -117,7 +128,7 @@ def _step(query: Query, model: Composition, waiting: dict[int, int]) -> str:
         f"{model.counters[r]} = {programs[r][pc].next}; {went[r]} = true"
         for r, pc in waiting.items()
     )
-    return f"{guard} -> {'; '.join(effects)}"
+    return f"{guard} -> {'; '.join(unmerged(effects))}"
 
 
 def _moments(query: Query, model: Composition) -> Iterator[str]:
@@ -155,7 +166,12 @@ def _fairness(query: Query, model: Composition, more: list[str]) -> Iterator[str
         yield "/* The paper's acceptance: all robots reach their suffix, and some robot goes on. */"
         duties = [f"{c} >= {pc}" for c, pc in zip(model.counters, laps, strict=True)]
         duties.append(" || ".join(went))
-    duties += more
-    for turn, duty in enumerate(duties):
-        yield f"turn = (turn == {turn} && ({duty}) -> {turn + 1} : turn);"
+    yield from _turns(duties + more)
+
+
+def _turns(duties: list[str]) -> Iterator[str]:
+    """`fair` is true whenever each duty has been done once more."""
+    yield from unmerged(
+        f"turn = (turn == {n} && ({duty}) -> {n + 1} : turn);" for n, duty in enumerate(duties)
+    )
     yield f"fair = (turn == {len(duties)}); turn = turn % {len(duties)};"

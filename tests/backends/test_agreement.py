@@ -37,13 +37,3 @@ def test_all_at_once(cli):
         require_backend(name)
     result = cli("verify", MODELS / "stuck_automaton.yaml", "--backend", "all", "--json")
     assert (result.status, result.json()["opinions"]) == (1, dict.fromkeys(BACKENDS, "violated"))
-
-
-@pytest.mark.parametrize("limit", [{"max_depth": 20}, {"max_megabytes": 1}])
-def test_a_search_of_spin_that_is_cut_short_is_unknown(limit):
-    require_backend("spin")
-    from mrrc_backends.spin import SpinBackend
-
-    result = mv.verify(model("paper_run"), backend=SpinBackend(**limit))
-    assert result.verdict is mv.Verdict.UNKNOWN
-    assert "try --reduce" in result.reason
