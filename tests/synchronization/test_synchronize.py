@@ -3,6 +3,7 @@ import json
 import pytest
 
 import mrrc_verify as mv
+from benchmarks import families
 from mrrc_verify import Moment
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
@@ -90,3 +91,15 @@ def test_the_hitting_set_is_exact_where_greed_is_not():
     chosen = cheapest_hitting_set(ring, lambda item: 2 + (item == 0), Deadline(None))
     assert (len(chosen), 0 in chosen) == (3, False)
     assert all(set(clause) & set(chosen) for clause in ring)
+
+
+def test_32_goals_in_strict_order():
+    require_backend("spot")
+    rows = [[f"s{t}" if t % 3 == r else f"{r}_{t}" for r in range(3)] for t in range(-1, 32)]
+    problem = mv.Problem(
+        formula=families.sequence(32).formula,
+        regions={f"s{t}": [f"s{t}"] for t in range(32)},
+        run=mv.Run(rows[:-1], rows[-1:]),
+    )
+    found = mv.synchronize(problem)
+    assert (found.handshakes, found.optimal) == ((0, 31), True)

@@ -1,7 +1,7 @@
 """Fair cycles of a transition system given as BDDs, by Emerson and Lei's fixpoint."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
+from functools import cached_property, reduce
 from operator import and_, or_
 from typing import Any, TypeAlias
 
@@ -13,7 +13,11 @@ FALSE: Bdd = buddy.bddfalse
 
 
 def all_of(sets: Iterable[Bdd]) -> Bdd:
-    return reduce(and_, sets, TRUE)
+    """By halves: a long chain of conjunctions would rebuild its large result at every link."""
+    level = list(sets) or [TRUE]
+    while len(level) > 1:
+        level = [reduce(and_, level[n : n + 2]) for n in range(0, len(level), 2)]
+    return level[0]
 
 
 def any_of(sets: Iterable[Bdd]) -> Bdd:
@@ -48,20 +52,37 @@ class System:
             states = more
         return states
 
+    @cached_property
+    def _rings(self) -> list[Bdd]:
+        """The reachable states, by their distance from the start."""
+        rings, seen = [self.start], self.start
+        while (ring := self._after(rings[-1]) - seen) != FALSE:
+            rings.append(ring)
+            seen |= ring
+        return rings
+
+    @cached_property
+    def reachable(self) -> Bdd:
+        return any_of(self._rings)
+
     def fair_states(self) -> Bdd:
-        """The reachable states from which a fair path starts."""
-        fair, previous = self._closure(self.start, self._after, TRUE), FALSE
-        while fair != previous:
-            previous = fair
-            for goal in self.fairness:
-                fair &= self._before(self._closure(fair & goal, self._before, fair))
+        """Reachable states on and between fair cycles. From each, a fair path stays among them."""
+        fair = self.reachable
+        # Forwards first: that drops the prefix at once, and stepping back through it is dear.
+        for spread in (self._after, self._before):
+            previous = FALSE
+            while fair != previous:
+                previous = fair
+                for goal in self.fairness:
+                    fair &= spread(self._closure(fair & goal, spread, fair))
         return fair
 
     def fair_lasso(self) -> tuple[list[Bdd], list[Bdd]] | None:
         """The prefix and the cycle of a fair path, as single states."""
         if (fair := self.fair_states()) == FALSE:
             return None
-        path = [self._one(self.start & fair)]
+        depth = next(n for n, ring in enumerate(self._rings) if ring & fair != FALSE)
+        path = self._back(self._rings[: depth + 1], fair)
         while True:
             loop = len(path) - 1
             for goal in self.fairness:
@@ -80,6 +101,10 @@ class System:
             if rings[-1] == FALSE:
                 return []
             seen |= rings[-1]
+        return self._back(rings, goal)
+
+    def _back(self, rings: list[Bdd], goal: Bdd) -> list[Bdd]:
+        """A path with one state in each ring, that ends in the goal."""
         path = [self._one(rings.pop() & goal)]
         while rings:
             path.append(self._one(rings.pop() & self._before(path[-1])))

@@ -5,6 +5,8 @@ are never listed, and fairness is not bound by Spot's 32 acceptance sets.
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice
 from typing import TypeGuard
 
 import spot
@@ -35,10 +37,9 @@ class _Product:
         self.untils = [f for f in subformulas(self.negation) if _is_until(f)]
         self.bits = self._allocate()
         self._values: dict[Formula, Bdd] = {}
-        self._counters: dict[tuple[int, int, bool], Bdd] = {}
         self.team = self._team()
 
-    def _allocate(self) -> dict[int | Formula, list[int]]:
+    def _allocate(self) -> dict[int | Formula, tuple[int, ...]]:
         """Variables for each robot and each until, near those that they interact with.
 
         Variable v + 1 is the next value of v.
@@ -58,7 +59,7 @@ class _Product:
         if (missing := 2 * sum(widths) - buddy.bdd_extvarnum(0)) > 0:
             buddy.bdd_extvarnum(missing)
         pool = iter(range(0, 2 * sum(widths), 2))
-        return {key: [next(pool) for _ in range(n)] for key, n in zip(order, widths, strict=True)}
+        return {key: tuple(islice(pool, n)) for key, n in zip(order, widths, strict=True)}
 
     def _entrants(self, proposition: Proposition) -> dict[int, list[int]]:
         """The robots that can count towards it, with the instructions at which they do."""
@@ -70,12 +71,7 @@ class _Product:
         return {robot: pcs for robot, pcs in inside.items() if pcs}
 
     def at(self, robot: int, pc: int, primed: bool = False) -> Bdd:
-        if (robot, pc, primed) not in self._counters:
-            self._counters[robot, pc, primed] = all_of(
-                (buddy.bdd_ithvar if pc >> n & 1 else buddy.bdd_nithvar)(variable + primed)
-                for n, variable in enumerate(reversed(self.bits[robot]))
-            )
-        return self._counters[robot, pc, primed]
+        return _number(self.bits[robot], pc, primed)
 
     def _among(self, robot: int, pcs: Iterable[int]) -> Bdd:
         return any_of(self.at(robot, pc) for pc in pcs)
@@ -158,7 +154,8 @@ class _Product:
         for until in self.untils:
             hold, goal = map(self.value, until.operands)
             settled = goal | -self.value(until)
-            rules.append(settled | (hold & buddy.bdd_ithvar(self.bits[until][0] + 1)))
+            rule = settled | (hold & buddy.bdd_ithvar(self.bits[until][0] + 1))
+            rules.append(rule & self.team.reachable)  # far smaller, where the robots often wait
             if until.operator == "U":
                 fairness.append(settled)
         start = self.team.start & self.value(self.negation)
@@ -170,6 +167,14 @@ class _Product:
             return sum(bool(bit) << n for n, bit in enumerate(reversed(bits)))
 
         return self.automaton.cells(tuple(map(counter, range(len(self.programs)))))
+
+
+@lru_cache(2**16)  # `sync` asks much the same question hundreds of times
+def _number(variables: tuple[int, ...], value: int, primed: bool) -> Bdd:
+    return all_of(
+        (buddy.bdd_ithvar if value >> n & 1 else buddy.bdd_nithvar)(variable + primed)
+        for n, variable in enumerate(reversed(variables))
+    )
 
 
 def _is_until(node: Formula) -> TypeGuard[Op]:
