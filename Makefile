@@ -3,13 +3,20 @@ BIN := .venv/bin
 # Prefixed to apt-get, for example AS_ROOT=sudo. Without it, only root installs system packages.
 AS_ROOT ?=
 
-.PHONY: demo test lint tools benchmark
+.PHONY: demo test test-lowest lint tools benchmark
 
 demo: .venv/base
 	$(BIN)/mrrc-verify deploy models/paper_map.yaml -o out
 
 test: tools
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+
+# The same tests, with every dependency at the lowest version that pyproject.toml declares.
+test-lowest: tools
+	$(PYTHON) -m venv --clear .venv/lowest
+	sed -n 's/.*"\([a-z]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | grep -v hatchling >.venv/lowest/pins
+	.venv/lowest/bin/pip install --quiet --constraint .venv/lowest/pins --editable '.[dev]'
+	.venv/lowest/bin/pytest --numprocesses auto --dist worksteal --quiet
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -23,7 +30,8 @@ tools: .venv/dev
 	@$(BIN)/mrrc-verify backends | grep -q 'nusmv *ready' || $(BIN)/mrrc-verify backends install nusmv \
 	  || echo "NuSMV is missing; its tests will be skipped."
 	@missing=$$(for pair in spin:spin gcc:gcc dot:graphviz chromium:chromium; do \
-	  command -v $${pair%:*} >/dev/null || printf '%s ' $${pair#*:}; done); \
+	  command -v $${pair%:*} >/dev/null || printf '%s ' $${pair#*:}; done; \
+	  fc-list :lang=zh 2>/dev/null | grep -q . || printf 'fonts-wqy-microhei '); \
 	if [ -n "$$missing" ]; then \
 	  { [ "$$(id -u)" = 0 ] || [ -n "$(AS_ROOT)" ]; } && $(AS_ROOT) apt-get update -qq \
 	  && $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $$missing libc6-dev >/dev/null \

@@ -1,13 +1,9 @@
-"""Time limits, and progress reports from long searches."""
+"""Time limits."""
 
-import logging
 import math
 import time
 
 from mrrc_verify.errors import LimitError, ProblemError
-
-progress = logging.getLogger("mrrc_verify.progress")
-"""Takes one-line status reports at level INFO; the command line shows them on a terminal."""
 
 
 class Deadline:
@@ -31,6 +27,12 @@ class Deadline:
         remaining = self.remaining
         return Deadline(None if remaining is None else remaining * fraction)
 
+    def at_most(self, seconds: float) -> "Deadline":
+        return Deadline(min(seconds, max(0.0, self._end - time.monotonic())))
+
     def check(self) -> None:
         if self.passed:
             raise LimitError("the time limit was reached; allow more with --timeout")
+
+
+NEVER = Deadline(None)

@@ -13,10 +13,11 @@ from typing import NoReturn, TypeVar
 
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import BackendError
+from mrrc_verify.tether import tether
 
 T = TypeVar("T")
 
-_GRACE = 1.0  # seconds in which an interrupted child may remove its files
+_GRACE = 0.3  # seconds in which an interrupted child may remove its files
 
 
 @contextmanager
@@ -43,24 +44,25 @@ def isolated(
         return work()
     sys.stdout.flush()
     sys.stderr.flush()
-    reader, writer = os.pipe()
-    if (child := os.fork()) == 0:
-        _serve(work, writer)
-    os.close(writer)
-    received, finished = b"", False
-    try:
-        with unwinding_on_termination():
-            while not finished:
-                if select.select([reader], [], [], 0.02)[0]:
-                    received += (chunk := os.read(reader, 1 << 20))
-                    finished = not chunk
-                    continue
-                deadline.check()
-                if watch:
-                    watch(child)
-    finally:
-        os.close(reader)
-        status = _stop(child, finished)
+    with tether() as attach:
+        reader, writer = os.pipe()
+        if (child := os.fork()) == 0:
+            _serve(work, writer, attach)
+        os.close(writer)
+        received, finished = b"", False
+        try:
+            with unwinding_on_termination():
+                while not finished:
+                    if select.select([reader], [], [], 0.02)[0]:
+                        received += (chunk := os.read(reader, 1 << 20))
+                        finished = not chunk
+                        continue
+                    deadline.check()
+                    if watch:
+                        watch(child)
+        finally:
+            os.close(reader)
+            status = _stop(child, finished)
     if not received:
         raise BackendError(
             f"the computation died (status {status}), perhaps for want of memory; "
@@ -72,9 +74,10 @@ def isolated(
     return result  # type: ignore[no-any-return]
 
 
-def _serve(work: Callable[[], T], writer: int) -> NoReturn:
+def _serve(work: Callable[[], T], writer: int, attach: Callable[[], None] | None) -> NoReturn:
     try:
-        os.setpgid(0, 0)
+        if attach:
+            attach()
         try:
             outcome: tuple[T | None, Exception | None] = work(), None
         except Exception as error:

@@ -9,13 +9,14 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from mrrc_verify.errors import ProblemError, did_you_mean
+from mrrc_verify.lettering import lettered
 from mrrc_verify.problem import Problem
 from mrrc_verify.simulation.simulate import Simulation
 
 __all__ = ["partition", "trajectories", "vector_field"]
 
 _ROBOTS = ["#009e73", "#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9", "#8a6fd1"]
-_TEXT: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False, "clip_on": True}
+_TEXT: dict[str, Any] = {"ha": "center", "va": "center", "clip_on": True}
 _MOST_LABELS = 150
 
 
@@ -24,7 +25,7 @@ def partition(problem: Problem) -> Figure:
     figure, axes = _map(problem)
     cells = problem.map.partition.cells if problem.map else {}
     for name, corners in cells.items() if len(cells) <= _MOST_LABELS else ():
-        axes.text(*np.mean(corners, axis=0), name, size=6, color="0.4", **_TEXT)
+        axes.text(*np.mean(corners, axis=0), "", size=6, color="0.4", **_TEXT).set(**lettered(name))
     return figure
 
 
@@ -42,7 +43,7 @@ def trajectories(simulation: Simulation) -> Figure:
         lines, [""] * len(lines), loc="outside lower center", ncols=6, frameon=False
     )
     for label, name in zip(legend.get_texts(), simulation.problem.team, strict=True):
-        label.set(text=name, parse_math=False)
+        label.set(**lettered(name))
     return figure
 
 
@@ -79,13 +80,14 @@ def vector_field(problem: Problem, cell: str, to: str | None = None) -> Figure:
     axes.quiver(*points.T, *np.array([field(*point) for point in points]).T, color=_ROBOTS[1])
     low, high, pad = corners.min(0), corners.max(0), np.ptp(corners, axis=0).max() / 5
     axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad))
-    axes.set_title(f"stay in {cell}" if to is None else f"from {cell} to {to}", parse_math=False)
+    axes.title.set(**lettered(f"stay in {cell}" if to is None else f"from {cell} to {to}"))
     return figure
 
 
 def _map(problem: Problem) -> tuple[Figure, Any]:
     if (world := problem.map) is None:
-        raise ProblemError("a picture needs a map; for a graph, try `export --format dot`", ["map"])
+        what = " --robot NAME" * (problem.run is None)
+        raise ProblemError(f"a picture needs a map; try `export --format dot{what}`", ["map"])
     figure = Figure(figsize=(7, 5.6), layout="constrained")
     axes = figure.add_subplot(aspect="equal")
     colours = colormaps["Set2"](np.arange(len(world.regions)) % 8)
@@ -100,6 +102,6 @@ def _map(problem: Problem) -> tuple[Figure, Any]:
     for name, ring in world.regions.items():
         spot = shapely.Polygon(ring).point_on_surface()
         label = {"xytext": (0, 9), "textcoords": "offset points", "weight": "bold", **_TEXT}
-        axes.annotate(name, (spot.x, spot.y), **label)
+        axes.annotate("", (spot.x, spot.y), **label).set(**lettered(name))
     axes.autoscale()
     return figure, axes

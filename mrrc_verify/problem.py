@@ -9,6 +9,7 @@ from typing import Any
 from mrrc_verify.errors import ProblemError
 from mrrc_verify.formula import Atom, Count, Formula, Mission, parse
 from mrrc_verify.formula.syntax import disjunction, substitute
+from mrrc_verify.lints import lints
 from mrrc_verify.run import Run, SyncPlan
 from mrrc_verify.world import Abstraction, Graph, Map
 
@@ -135,6 +136,17 @@ class Problem:
         regions = {name: frozenset(cells) for name, cells in named.items()}
         formula = substitute(parse(self.formula, regions, self.team), self._for_owners)
         return Mission(formula, regions, self.team)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is valid but probably not meant, such as two spellings of one cell."""
+        graphs = (
+            self.map and self.map.partition.graph,
+            self.graph,
+            *(r.graph for r in self.robots),
+        )
+        cells = (cell for graph in graphs if graph for cell in graph.successors)
+        return tuple(lints(self.mission, cells, self.run.visitors if self.run else ()))
 
     def _for_owners(self, node: Formula) -> Formula | None:
         if not isinstance(node, Atom | Count):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 from typing import Any
+from unicodedata import combining, east_asian_width
 
 from mrrc_verify.files.output import write_document
 from mrrc_verify.problem import Problem
@@ -21,9 +22,15 @@ class Stage(Displayed):
 
     problem: Problem = field(repr=False)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is valid in the problem, but probably not meant."""
+        return self.problem.warnings
+
     def to_dict(self) -> dict[str, Any]:
         """The completed problem file, with its `result`."""
-        return self.problem.to_dict() | {"result": self._result()}
+        doubts = {"warnings": list(self.warnings)} if self.warnings else {}
+        return self.problem.to_dict() | {"result": self._result() | doubts}
 
     def save(self, path: str | Path) -> None:
         """Write the completed problem file: JSON if the name says so, or else YAML."""
@@ -39,5 +46,14 @@ def plural(count: float, noun: str) -> str:
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Indented lines with the columns aligned."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(["", *map(str.ljust, row, widths)]).rstrip() for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(text: str, width: int) -> str:
+        return text + " " * (width - _width(text))
+
+    return ["  ".join(["", *map(padded, row, widths)]).rstrip() for row in rows]
+
+
+def _width(text: str) -> int:
+    """The columns that a terminal gives the text: two for a Chinese character."""
+    return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)

@@ -118,7 +118,11 @@ def _check_start(problem: "Problem", number: int, robot: "Robot") -> None:
         raise ProblemError(f"robot {robot.name!r} starts {where}, at {point}", place)
     if problem.run and (first := problem.run.at(1)[number]) not in cells:
         cause = f"robot {robot.name!r} starts in {cells[0]!r}, but its run begins in {first!r}"
-        raise ProblemError(f"{cause}; delete `run` and `sync` to plan again", place)
+        raise ProblemError(f"{cause}; {_again(problem)}", place)
+
+
+def _again(problem: "Problem") -> str:
+    return "correct that" + ", or let `mrrc-verify plan` plan again" * problem.has_world
 
 
 def _check_steps(problem: "Problem") -> None:
@@ -138,7 +142,8 @@ def _check_steps(problem: "Problem") -> None:
                 if here != there and there not in system.successors[here]:
                     raise ProblemError(
                         f"robot {system.robot!r} steps from {here!r} at moment {moment} to "
-                        f"{there!r} at moment {run.wrap(moment + 1)}, along no edge",
+                        f"{there!r} at moment {run.wrap(moment + 1)}, along no edge; "
+                        + _again(problem),
                         _place(run, min(moment + 1, len(track))),
                     )
 

@@ -4,9 +4,11 @@ import json
 import os
 import subprocess
 import sys
+import time
 from functools import cache
 from pathlib import Path
 
+import psutil
 import pytest
 
 import mrrc_verify as mv
@@ -75,3 +77,16 @@ def process(*words, env=None, **options):
     """Run the command in a process of its own."""
     env = {**os.environ, **{key: str(value) for key, value in (env or {}).items()}}
     return subprocess.run(command(*words), capture_output=True, text=True, env=env, **options)
+
+
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def eventually(condition):
+    """Wait for it; the test's own time limit ends a wait in vain."""
+    while not condition():
+        time.sleep(0.01)

@@ -15,6 +15,7 @@ from pathlib import Path
 from mrrc_verify import BackendError, LimitError
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.isolation import unwinding_on_termination
+from mrrc_verify.tether import tether
 
 _MOST_OUTPUT = 64 * 2**20
 
@@ -42,7 +43,7 @@ class Workspace:
     def run(self, tool: str, command: Sequence[str], statuses: Sequence[int] = (0,)) -> str:
         """What the command printed. It must end in time, and with one of these statuses."""
         log = self.folder / "output"
-        with log.open("wb") as sink:
+        with log.open("wb") as sink, tether(self.folder) as attach:
             try:
                 child = subprocess.Popen(
                     command,
@@ -51,7 +52,7 @@ class Workspace:
                     stdin=subprocess.DEVNULL,
                     stdout=sink,
                     stderr=subprocess.STDOUT,
-                    start_new_session=True,
+                    preexec_fn=attach,
                 )
             except OSError as error:
                 raise unreadable(tool, f"cannot be started: {error.strerror}", "") from error

@@ -4,16 +4,18 @@ import argparse
 import io
 import os
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
 from mrrc_verify import __version__
 from mrrc_verify.cli import status
-from mrrc_verify.cli.memory import within_memory
-from mrrc_verify.cli.terminal import reporting
-from mrrc_verify.errors import InfeasibleError, MrrcError, ProblemError
+from mrrc_verify.cli.limits import within_limits
+from mrrc_verify.cli.terminal import Refused, reporting
+from mrrc_verify.errors import InfeasibleError, MrrcError, NoAnswerError, ProblemError
 from mrrc_verify.files.document import Document
+from mrrc_verify.files.text import read_text
 
 _COMMANDS = {
     "deploy": "run every missing stage, and write the plan, the strategies and a report",
@@ -38,6 +40,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         epilog="Exit status: 0 holds or done; 1 violated, or no run; 2 bad input; 3 no answer.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    parser.set_defaults(strict=False, timeout=None, memory_limit=None, unanswered=None)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
@@ -53,8 +56,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     try:
         args = _parser(words).parse_args(words)
-        with reporting():
-            return within_memory(lambda: _run(args), getattr(args, "memory_limit", None))
+        args.started = time.monotonic()
+        with reporting(args.strict):
+            try:
+                return within_limits(lambda: _run(args), args.timeout, args.memory_limit)
+            except NoAnswerError:
+                if args.unanswered:
+                    args.unanswered(args)
+                raise
     except InfeasibleError as error:
         return _fail(str(error), status.VIOLATED)
     except ProblemError as error:
@@ -78,9 +87,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> int:
     try:
         code = int(args.run(args))
+    except Refused as warning:
+        raise ProblemError("--strict allows no warning, so nothing was done") from warning
     except ProblemError as error:
-        if error.path and not error.source and "file" in args:
-            with Document(args.file).located():
+        if error.path and not error.source and "file" in args and args.file.is_file():
+            with Document(args.file, read_text(args.file, args.encoding, guess=True)).located():
                 raise
         raise
     sys.stdout.flush()

@@ -1,7 +1,7 @@
 import argparse
 from pathlib import Path
 
-from mrrc_verify import deploy, load
+from mrrc_verify import deploy
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 
@@ -22,11 +22,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "none for a run in the file)",
     )
     options.add_backend(parser)
+    options.add_reduce(parser)
     options.add_limits(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    keys = ("method", "subteams", "weak_only", "alternatives", "backend", "timeout", "laps", "seed")
-    result = deploy(load(args.file), **{key: vars(args)[key] for key in keys})
+    keys = ("method", "subteams", "weak_only", "alternatives", "backend", "reduce", "laps", "seed")
+    problem, given = options.problem(args), {key: vars(args)[key] for key in keys}
+    result = deploy(problem, timeout=options.time_left(args), **given)
     show(result, args, result.write(args.output))
     return status.DONE

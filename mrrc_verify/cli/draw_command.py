@@ -1,8 +1,9 @@
 import argparse
 import io
+import warnings
 from pathlib import Path
 
-from mrrc_verify import ProblemError, load, simulate
+from mrrc_verify import ProblemError, simulate
 from mrrc_verify.cli import options, status
 from mrrc_verify.files.output import write_files
 
@@ -23,15 +24,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if (format := args.output.suffix.lower()[1:]) not in ("svg", "png", "pdf"):
         raise ProblemError("the name must end in .svg, .png or .pdf", source=str(args.output))
+    from matplotlib import rc_context
+
     from mrrc_verify import pictures
 
-    problem = load(args.file)
-    if args.trajectories:
-        figure = pictures.trajectories(simulate(problem, laps=args.laps, seed=args.seed))
-    elif args.stay or args.exit:
-        figure = pictures.vector_field(problem, *args.exit or [args.stay])
-    else:
-        figure = pictures.partition(problem)
-    figure.savefig(picture := io.BytesIO(), format=format, dpi=130)
+    problem = options.problem(args)
+    with rc_context({"svg.fonttype": "none"} if format == "svg" else {}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        if args.trajectories:
+            figure = pictures.trajectories(simulate(problem, laps=args.laps, seed=args.seed))
+        elif args.stay or args.exit:
+            figure = pictures.vector_field(problem, *args.exit or [args.stay])
+        else:
+            figure = pictures.partition(problem)
+        figure.savefig(picture := io.BytesIO(), format=format, dpi=130)
     write_files({args.output: picture.getvalue()})
     return status.DONE

@@ -1,6 +1,6 @@
 import argparse
 
-from mrrc_verify import export, load
+from mrrc_verify import export
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import put
 
@@ -18,5 +18,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     choices = {key: vars(args)[key] for key in ("team", "robot", "acceptance")}
-    put(export(load(args.file), args.format, **choices), args.output)
+    put(export(options.problem(args), args.format, **choices), args.output)
     return status.DONE

@@ -8,6 +8,7 @@ from pathlib import Path
 from mrrc_verify import NoAnswerError, ProblemError
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.terminal import clear_progress
+from mrrc_verify.tether import end_with_parent
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +75,7 @@ def _executor(args: argparse.Namespace) -> Iterator[Executor | None]:
         with client:
             yield client.get_executor()
     elif args.jobs > 1:
-        with ProcessPoolExecutor(args.jobs) as pool:
+        with ProcessPoolExecutor(args.jobs, initializer=end_with_parent) as pool:
             yield pool
     else:
         yield None

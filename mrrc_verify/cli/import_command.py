@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_output(parser)
     options.add_json(parser)
+    options.add_reading(parser)
     parser.add_argument("--formula", help="the mission")
     for name, meaning in (
         ("region", "its cells; on a map, x,y,x,y for a box, or the corners of a polygon"),
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     for option, pairs in (("--region", args.region), ("--start", args.start)):
         if len(dict(pairs)) < len(pairs):
             raise ProblemError(f"{option} is given twice for one name")
-    keys = ("formula", "agents", "diagonal", "lap_from", "clearance", "tolerance")
+    keys = ("formula", "agents", "diagonal", "lap_from", "clearance", "tolerance", "encoding")
     draft = import_files(
         args.files,
         regions=dict(args.region),

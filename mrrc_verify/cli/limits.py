@@ -1,4 +1,4 @@
-"""Turns running out of memory into a message, even where a C library would abort."""
+"""Holds a command to its time and memory, even inside a C library that would hang or abort."""
 
 import os
 import sys
@@ -7,21 +7,23 @@ from contextlib import suppress
 
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import LimitError
+from mrrc_verify.isolation import isolated
+
+_OVERTIME = 1.0  # seconds past the timeout in which a stage may still hand in its best result
 
 
-def within_memory(work: Callable[[], int], megabytes: int | None) -> int:
-    """Under our limit or the system's, do the work in a child process and watch it."""
-    if megabytes is None and not _system_has_limit():
+def within_limits(work: Callable[[], int], seconds: float | None, megabytes: int | None) -> int:
+    """Under a limit of ours or the system's, do the work in a child process and watch it."""
+    if seconds is None and megabytes is None and not _system_has_limit():
         return work()
-    from mrrc_verify.isolation import isolated
 
     def watch(child: int) -> None:
         if megabytes and _resident(child) > megabytes * 2**20:
             raise LimitError(f"the memory limit of {megabytes} MB was reached; allow more")
 
-    if not hasattr(os, "fork"):
+    if megabytes and not hasattr(os, "fork"):
         raise LimitError("--memory-limit needs a system whose processes can fork")
-    return isolated(work, Deadline(None), watch)
+    return isolated(work, Deadline(seconds and seconds + _OVERTIME), watch)
 
 
 def _system_has_limit() -> bool:

@@ -2,10 +2,12 @@
 
 import argparse
 import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from mrrc_verify import Problem, load
 from mrrc_verify.reductions import REDUCTIONS
 
 
@@ -29,6 +31,12 @@ def at_least(least: int) -> Callable[[str], int]:
 
 def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a problem file, YAML or JSON")
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", metavar="NAME", help="of a legacy file: cp1251, gbk, ...")
+    parser.add_argument("--strict", action="store_true", help="stop at a warning, with status 2")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +63,9 @@ def add_acceptance(parser: argparse.ArgumentParser) -> None:
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--timeout", type=positive, metavar="SECONDS", help="limit the time")
+    parser.add_argument(
+        "--timeout", type=positive, metavar="SECONDS", help="limit the whole command's time"
+    )
     parser.add_argument("--memory-limit", type=at_least(1), metavar="MB", help="limit the memory")
 
 
@@ -69,12 +79,16 @@ def add_without(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_checking(parser: argparse.ArgumentParser) -> None:
-    add_backend(parser)
-    add_acceptance(parser)
+def add_reduce(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reduce", action="store_true", help="reduce the queries for any back end, as for spot"
     )
+
+
+def add_checking(parser: argparse.ArgumentParser) -> None:
+    add_backend(parser)
+    add_acceptance(parser)
+    add_reduce(parser)
     add_without(parser)
     add_limits(parser)
 
@@ -97,8 +111,19 @@ def add_drive(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds the disturbances")
 
 
+def problem(args: argparse.Namespace) -> Problem:
+    return load(args.file, encoding=args.encoding)
+
+
+def time_left(args: argparse.Namespace) -> float | None:
+    """What `--timeout` leaves for the work. Writing is given as long as reading has taken."""
+    if args.timeout is None:
+        return None
+    left = args.timeout - (spent := time.monotonic() - args.started)
+    return float(max(0, left - spent, left / 2))
+
+
 def checking(args: argparse.Namespace) -> dict[str, Any]:
     """The library's arguments for the options of `add_checking`."""
-    return {
-        key: vars(args)[key] for key in ("backend", "acceptance", "reduce", "without", "timeout")
-    }
+    given = {key: vars(args)[key] for key in ("backend", "acceptance", "reduce", "without")}
+    return given | {"timeout": time_left(args)}

@@ -1,8 +1,9 @@
 import argparse
 
-from mrrc_verify import load, plan
+from mrrc_verify import plan
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
+from mrrc_verify.files.problem_file import load_for_planning
 from mrrc_verify.results import table
 
 
@@ -15,7 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    result = plan(load(args.file), timeout=args.timeout, without=args.without)
+    problem = load_for_planning(args.file, encoding=args.encoding)
+    result = plan(problem, timeout=options.time_left(args), without=args.without)
     if args.output:
         result.save(args.output)
         show(result, args, [args.output])

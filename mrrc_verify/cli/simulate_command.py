@@ -1,7 +1,7 @@
 import argparse
 from pathlib import Path
 
-from mrrc_verify import Disturbances, load, simulate
+from mrrc_verify import Disturbances, simulate
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 
@@ -20,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_json(parser)
     options.add_drive(parser)
+    options.add_limits(parser)
     for name, default in vars(Disturbances()).items():
         meaning = f"{_DISTURBANCES[name]} (default: {default:g})"
         parser.add_argument(f"--{name}", type=float, default=default, metavar="X", help=meaning)
@@ -27,6 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     disturbances = Disturbances(**{name: vars(args)[name] for name in _DISTURBANCES})
-    result = simulate(load(args.file), laps=args.laps, seed=args.seed, disturbances=disturbances)
+    result = simulate(
+        options.problem(args), laps=args.laps, seed=args.seed, disturbances=disturbances
+    )
     show(result, args, result.write(args.output) if args.output else ())
     return status.DONE if result.plan.satisfied else status.VIOLATED

@@ -1,6 +1,6 @@
 import argparse
 
-from mrrc_verify import load, synchronize
+from mrrc_verify import synchronize
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 
@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     result = synchronize(
-        load(args.file),
+        options.problem(args),
         method=args.method,
         subteams=args.subteams,
         weak_only=args.weak_only,

@@ -7,19 +7,31 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mrrc_verify.deadline import progress
+from mrrc_verify.log import progress
+
+
+class Refused(BaseException):
+    """A warning under `--strict`. It is no `Exception`, so that no stage takes it for its own."""
 
 
 class _Handler(logging.Handler):
     """Prints warnings, and on a terminal keeps one line of progress up to date."""
 
-    def __init__(self) -> None:
+    def __init__(self, strict: bool) -> None:
         super().__init__()
+        self.strict = strict
+        self.said: set[str] = set()
         self.due = time.monotonic() + 0.5  # quick work stays quiet
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            print(f"mrrc-verify: warning: {record.getMessage()}", file=sys.stderr)
+            clear_progress()
+            for line in record.getMessage().split("\n"):
+                if line not in self.said:
+                    self.said.add(line)
+                    print(f"mrrc-verify: warning: {line}", file=sys.stderr)
+            if self.strict:
+                raise Refused
         elif time.monotonic() >= self.due:
             self.due = time.monotonic() + 0.1
             line = record.getMessage()[: shutil.get_terminal_size().columns - 1]
@@ -33,8 +45,8 @@ def clear_progress() -> None:
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
-    logger, handler = logging.getLogger("mrrc_verify"), _Handler()
+def reporting(strict: bool) -> Iterator[None]:
+    logger, handler = logging.getLogger("mrrc_verify"), _Handler(strict)
     logger.addHandler(handler)
     progress.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
     try:

@@ -1,10 +1,12 @@
 import argparse
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
-from mrrc_verify import Verdict, load, verify
+from mrrc_verify import Verdict, verify
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
+from mrrc_verify.files.output import to_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,10 +15,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE", help="write a page that plays it")
     options.add_checking(parser)
     parser.epilog = "--backend all asks every back end that is available."
+    parser.set_defaults(unanswered=_unanswered)
+
+
+def _unanswered(args: argparse.Namespace) -> None:
+    """A command that a limit stops still gives its verdict."""
+    if args.json:
+        backend = args.backend or ("spot" if find_spec("spot") else "reference")
+        verdict: dict[str, object] = {
+            "verdict": Verdict.UNKNOWN.value,
+            "backend": backend,
+            "counterexample": None,
+        }
+        sys.stdout.write(to_json(verdict | {"warnings": [], "constant_atoms": {}}))
 
 
 def run(args: argparse.Namespace) -> int:
-    result = verify(load(args.file), **options.checking(args))
+    result = verify(options.problem(args), **options.checking(args))
     if args.report:
         result.write_report(args.report)
     show(result, args, filter(None, [args.report]))

@@ -1,10 +1,12 @@
 """Among runs of one cost, looks for the one that needs the fewest handshakes."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from random import Random
 
-from mrrc_verify.deadline import Deadline, progress
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import InfeasibleError, LimitError
+from mrrc_verify.log import progress
 from mrrc_verify.planning.criteria import admits
 from mrrc_verify.planning.retiming import compacted, one_at_a_time, shifted
 from mrrc_verify.problem import Problem
@@ -33,14 +35,17 @@ def quietest(
 
     def candidates() -> Iterator[Run | None]:
         yield runs[0]
-        yield compacted(problem, runs[0])
-        yield one_at_a_time(problem, runs[0])
+        for retimed in (compacted, one_at_a_time):
+            with suppress(LimitError):
+                yield retimed(problem, runs[0], deadline.share(0.3))
         yield from runs[1 : 1 + budget // 3]
         random = Random(0)
         for _ in range(_TRIES * budget):
             yield shifted(best.problem.require_run() if best else runs[0], random)
 
     for run in candidates():
+        if best and deadline.passed:
+            break
         if run is None or run in tried or (tried and not admits(problem, run)):
             continue
         tried.add(run)

@@ -5,7 +5,6 @@ limits at every heading if it lies in a disc, in which the polygon U is inscribe
 lies in U, and points inward on a facet, if it does so at the corners.
 """
 
-import logging
 import math
 from dataclasses import replace
 from functools import lru_cache
@@ -17,6 +16,7 @@ from scipy.optimize import linprog
 
 from mrrc_verify.deployment.strategy import Cell, Exit, Feedback, Strategy
 from mrrc_verify.errors import ProblemError
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem, Unicycle
 from mrrc_verify.world.map import Polygon
 
@@ -59,7 +59,7 @@ def unicycle_of(problem: Problem) -> Unicycle:
     if (unicycle := problem.unicycle) is None:
         unit = 10.0 ** round(math.log10(size / 10))
         unicycle = Unicycle(unit, 3.0, unit / 5)
-        logging.getLogger("mrrc_verify").warning(
+        warn(
             "no `unicycle` is given; assuming max_speed %g, max_turn_rate %g and nose %g",
             *vars(unicycle).values(),
         )

@@ -1,6 +1,5 @@
 """Runs every stage that a problem still lacks."""
 
-import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,6 +9,7 @@ from mrrc_verify.deployment.alternatives import affordable, quietest
 from mrrc_verify.deployment.strategy import Strategy
 from mrrc_verify.errors import InfeasibleError, InternalError, LimitError, NoAnswerError
 from mrrc_verify.files.output import to_yaml, write_files
+from mrrc_verify.log import warn
 from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.plan import Planning, planning_of
 from mrrc_verify.problem import Problem
@@ -94,17 +94,19 @@ def deploy(
     laps: int = 3,
     seed: int = 0,
     disturbances: Disturbances | None = None,
+    reduce: bool = False,
 ) -> Deployment:
     """Plan and synchronize where the problem has not, verify, and simulate the strategies.
 
     It tries `alternatives` other runs of the same cost for fewer handshakes: by default some if
     it plans the run, and none for a given run. `weak_only` allows no strong moment, and may retime
     a given run. Raises `InfeasibleError` if there is no such plan, or a given plan is violated.
+    A simulation that does not fit into the `timeout` is left out, with a warning.
     """
     deadline, planning, found = Deadline(timeout), None, None
     problem = problem.with_cells()
     if weak_only and any(moment.type == "strong" for moment in problem.sync or ()):
-        logging.getLogger("mrrc_verify").warning("replacing the given plan, which is not all weak")
+        warn("replacing the given plan, which is not all weak")
         problem = problem.replace(sync=None)
 
     def synchronized(run: Run, until: Deadline) -> Synchronization:
@@ -115,6 +117,7 @@ def deploy(
             weak_only=weak_only,
             backend=backend,
             timeout=until.remaining,
+            reduce=reduce,
         )
 
     if problem.run is None or problem.sync is None:
@@ -122,24 +125,26 @@ def deploy(
         runs = task.runs if task else [problem.require_run()]
         if alternatives is None:
             alternatives = affordable(runs[0]) if task or weak_only else 0
-        found = quietest(problem, runs, alternatives, synchronized, deadline.share(0.9))
+        found = quietest(problem, runs, alternatives, synchronized, deadline.share(0.8))
         planning = planning_of(task, found.problem.require_run()) if task else None
         problem, verification = (
             found.problem,
             Verification(found.problem, Verdict.HOLDS, found.backend),
         )
     else:
-        verification = _verified(problem, backend, deadline)
+        verification = _verified(problem, backend, reduce, deadline)
     simulation = simulate(problem, laps=laps, seed=seed, disturbances=disturbances, backend=backend)
-    driven = simulation if _drives(simulation) else None
+    driven = simulation if _drives(simulation, deadline) else None
     return Deployment(problem, planning, found, verification, simulation.strategies, driven)
 
 
-def _drives(simulation: Simulation) -> bool:
+def _drives(simulation: Simulation, deadline: Deadline) -> bool:
     try:
+        if deadline.remaining is not None:  # what is put off would escape the limit
+            simulation._finish(deadline)
         followed = simulation.plan.followed
     except LimitError as error:  # the verified plan is worth having all the same
-        logging.getLogger("mrrc_verify").warning("no trajectories and no report: %s", error)
+        warn("no trajectories and no report: %s", error)
         return False
     if not (followed or simulation.disturbances.delays_signals):
         raise InternalError("the simulated robots did not follow the verified plan")
@@ -152,12 +157,12 @@ def _plan(problem: Problem, deadline: Deadline, serial: bool, alternatives: int 
     return solve(problem, deadline, (), serial, ties=alternatives != 0)
 
 
-def _verified(problem: Problem, backend: str | Backend | None, deadline: Deadline) -> Verification:
-    verification = verify(problem, backend=backend, timeout=deadline.remaining)
+def _verified(
+    problem: Problem, backend: str | Backend | None, reduce: bool, deadline: Deadline
+) -> Verification:
+    verification = verify(problem, backend=backend, timeout=deadline.remaining, reduce=reduce)
     if verification.verdict is Verdict.UNKNOWN:
         raise NoAnswerError(verification.reason)
     if verification.verdict is Verdict.VIOLATED:
-        raise InfeasibleError(
-            f"the given sync plan is {verification}\nDelete `sync` to have a new one found."
-        )
+        raise InfeasibleError(f"the given sync plan is {verification}")
     return verification

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,15 @@ MAX_ALIASED = 2_000_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map", "set")}
+_TUPLE = "tag:yaml.org,2002:python/tuple"
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*)", re.DOTALL | re.MULTILINE)
+_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*[]}}])")
+_SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
+_LOOKALIKE = re.compile(
+    rf"{_STRING}|(?:^|\s)#.*|(?:^|[-:,\[{{]) *({_SPACE})|({_SPACE}) *[]:,}}]|([：，“”])",
+    re.MULTILINE,
+)
 _QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single quotes"
 
 
@@ -25,7 +35,7 @@ class Document:
 
     def __init__(self, path: Path, text: str | None = None, tags: Collection[str] = ()) -> None:
         self.path = path
-        self._text = read_text(path) if text is None else text
+        self._text = read_text(path, guess=True) if text is None else text
         self._tags = {None, *_STANDARD, *tags}
         self.data = self._parse()
 
@@ -38,22 +48,40 @@ class Document:
             if not error.source:
                 line = self._line(error.path)
                 error.source = f"{self.path}:{line}" if line else str(self.path)
+                error.cause += f"; line {odd[0]} has {odd[1]}" if (odd := self._lookalike()) else ""
             raise
 
     def _parse(self) -> Any:
-        if not self._text.lstrip().startswith("{"):
+        # People put comments and last commas into JSON, and their editors allow it.
+        relaxed = self._text.lstrip().startswith(("{", "//", "/*", "#")) and _relaxed(self._text)
+        if not (relaxed and relaxed.lstrip().startswith("{")):
             return self._parse_yaml(None)
         try:
-            return json.loads(
-                self._text,
+            data = json.loads(
+                relaxed,
                 parse_int=str,
                 parse_float=str,
                 parse_constant=str,
                 object_pairs_hook=_distinct,
             )
-        except (ValueError, RecursionError) as error:
-            # It may be YAML's flow style. That parser also knows the line of a repeated key.
-            return self._parse_yaml(error if isinstance(error, json.JSONDecodeError) else None)
+        except json.JSONDecodeError as error:
+            return self._parse_yaml(error)  # it may be YAML's flow style
+        except (ValueError, RecursionError):
+            self._text = relaxed
+            return self._parse_yaml(None)  # that parser knows the line of a repeated key
+        self._text = relaxed
+        return data
+
+    def _lookalike(self) -> tuple[int, str] | None:
+        """A character from a web page or a word processor, where the syntax needs its twin."""
+        for found in () if self._text.isascii() else _LOOKALIKE.finditer(self._text):
+            if found.lastindex:
+                sign = found[found.lastindex]
+                twin = {"：": "colon", "，": "comma", "“": "quote", "”": "quote"}.get(sign, "space")
+                cause = f"a {unicodedata.name(sign).lower()} (U+{ord(sign):04X})"
+                line = self._text.count("\n", 0, found.start(found.lastindex)) + 1
+                return line, f"{cause}; type a plain {twin} in its place"
+        return None
 
     def _parse_yaml(self, as_json: json.JSONDecodeError | None) -> Any:
         try:
@@ -62,14 +90,18 @@ class Document:
             line, cause = refusal.args
         except yaml.MarkedYAMLError as error:
             line, cause = self._explain(error)
-            if as_json and self.path.suffix.endswith("json"):
-                line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
         except (yaml.YAMLError, UnicodeError):
             stray = re.search(
                 "[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", self._text
             )
             line = self._text.count("\n", 0, stray.start() if stray else 0) + 1
             cause = "a control character or a broken escape; remove it"
+        if as_json and (self.path.suffix.endswith("json") or self._text.lstrip()[0] == "/"):
+            line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
+        if odd := self._lookalike():
+            line, cause = (
+                odd if abs(odd[0] - line) < 2 else (line, f"{cause}; line {odd[0]} has {odd[1]}")
+            )
         raise ProblemError(cause, source=f"{self.path}:{line}")
 
     def _explain(self, error: yaml.MarkedYAMLError) -> tuple[int, str]:
@@ -90,6 +122,17 @@ class Document:
         with suppress(yaml.YAMLError, UnicodeError, _Refusal):
             builder.document()
         return builder.line
+
+
+def _relaxed(text: str) -> str:
+    """JSON with blanks in place of its comments and last commas."""
+
+    def blank(found: re.Match[str]) -> str:
+        return re.sub(".", " ", found[0]) if found[1] else found[0]
+
+    if re.search(r"//|/\*|#", text):
+        text = _COMMENT.sub(blank, text)
+    return _LAST_COMMA.sub(blank, text) if re.search(r",\s*[]}]", text) else text
 
 
 def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -148,6 +191,7 @@ class _Builder:
             value = []
             while not isinstance(item := self.next(), yaml.SequenceEndEvent):
                 value.append(self.value(item, (*path, len(value))))
+            value = tuple(value) if event.tag == _TUPLE else value
         else:
             value = self.mapping(path)
         if event.anchor:
@@ -169,7 +213,7 @@ class _Builder:
         merged: dict[str, Any] = {}
         while not isinstance(event := self.next(), yaml.MappingEndEvent):
             key = self.value(event, (*path, -1))
-            if not isinstance(key, str):
+            if not all(isinstance(k, str) for k in (key if isinstance(key, tuple) else [key])):
                 self.refuse(event, "a key must be a name")
             if key in entries:
                 self.refuse(event, f"the key {key!r} is repeated; keep one")

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +66,15 @@ def to_json(data: Any) -> str:
         return f"{line[0]}\n" + ",\n".join(rows) + f"\n{indent}{line[-1]}"
 
     return write(data, "") + "\n"
+
+
+@lru_cache(4096)
+def inert(name: str) -> str:
+    """The name for a CSV cell, with an apostrophe wherever a spreadsheet would start a formula.
+
+    That is also after a semicolon or a tab, which in some countries start a new cell.
+    """
+    return re.sub(r"""(^|[;\t\n])(?=[\s'"]*[-=+@－＝＋＠])""", r"\1'", name)
 
 
 def write_document(path: Path, data: Mapping[str, Any]) -> None:

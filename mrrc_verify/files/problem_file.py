@@ -1,8 +1,8 @@
 """The problem file: one definition, from which come both the reader and the JSON Schema."""
 
-import logging
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,8 @@ from mrrc_verify.files.shapes import (
     record,
     row,
 )
-from mrrc_verify.lints import lints
+from mrrc_verify.files.text import read_text
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem, Robot, Unicycle
 from mrrc_verify.run import Moment, Run
 from mrrc_verify.world import Edge, Graph, Map
@@ -93,14 +94,44 @@ def json_schema() -> dict[str, Any]:
     return {"$schema": dialect, "title": "mrrc-verify problem", **_PROBLEM.schema}
 
 
-def load(path: str | Path) -> Problem:
-    """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause."""
-    document = Document(Path(path))
+def load(path: str | Path, *, encoding: str | None = None) -> Problem:
+    """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause.
+
+    `encoding` is for a file in a legacy code page, such as `cp1251` or `gbk`.
+    """
+    return _load(path, encoding, from_dict)
+
+
+def load_for_planning(path: str | Path, *, encoding: str | None = None) -> Problem:
+    """As `load`, but a run and sync plan that no longer fit the rest are left out."""
+    return _load(path, encoding, _plannable)
+
+
+def _load(path: str | Path, encoding: str | None, build: Callable[[Any], Problem]) -> Problem:
+    document = Document(Path(path), read_text(Path(path), encoding, guess=True))
     with document.located():
-        problem = from_dict(document.data)
-    for lint in lints(problem.mission):
-        logging.getLogger("mrrc_verify").warning("%s: %s", path, lint)
+        problem = build(document.data)
+    if problem.warnings:
+        warn("%s", "\n".join(f"{path}: {warning}" for warning in problem.warnings))
     return problem
+
+
+def _plannable(data: Any) -> Problem:
+    entries = _entries(data)
+    try:
+        return Problem(**entries)
+    except ProblemError:
+        robots = entries.get("robots", ())
+        if not (entries.keys() & {"map", "graph"} or any(robot.graph for robot in robots)):
+            raise
+    # A robot without a `start` of its own starts where the old run does.
+    first = run.at(1) if (run := entries.get("run")) and run.suffix else ()
+    robots = robots or [Robot(f"r{n + 1}") for n in range(len(first))]
+    if len(robots) >= len(first):
+        starts = zip_longest(robots, first)
+        robots = [replace(robot, start=robot.start or cell) for robot, cell in starts]
+    entries.update(robots=robots, run=None, sync=None)
+    return Problem(**entries)
 
 
 def check_version(data: Any, known: int) -> None:
@@ -112,13 +143,17 @@ def check_version(data: Any, known: int) -> None:
 
 
 def from_dict(data: Any) -> Problem:
+    return Problem(**_entries(data))
+
+
+def _entries(data: Any) -> dict[str, Any]:
     check_version(data, VERSION)
     if isinstance(data, Mapping) and (keys := unfilled(data)) not in ([], ["regions"]):
         raise ProblemError(f"still marked {MISSING}; fill in `{'`, `'.join(keys)}`", keys[:1])
-    entries = _PROBLEM.read(data, ())
+    entries: dict[str, Any] = _PROBLEM.read(data, ())
     for key in ("version", "$schema", "result"):
         entries.pop(key, None)
-    return Problem(**entries)
+    return entries
 
 
 def unfilled(data: Mapping[str, Any]) -> list[str]:
@@ -132,13 +167,13 @@ def unfilled(data: Mapping[str, Any]) -> list[str]:
     return marked + ["regions"] * bare
 
 
-def check_world(data: Mapping[str, Any]) -> None:
+def check_world(data: Mapping[str, Any]) -> Problem:
     """Check the map or the graph of a file that has no robots yet."""
     if "map" in data:
         start = next(iter(_MAP.read(data["map"], ("map",)).partition.cells))
     else:
         start = next(iter(_GRAPH.read(data.get("graph"), ("graph",)).successors), "")
-    from_dict({**data, "formula": "true", "robots": [{"name": "r", "start": start}]})
+    return from_dict({**data, "formula": "true", "robots": [{"name": "r", "start": start}]})
 
 
 def to_dict(problem: Problem) -> dict[str, Any]:

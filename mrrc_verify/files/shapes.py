@@ -117,7 +117,12 @@ def named(item: Shape, what: str) -> Shape:
     def read(value: Any, place: Place) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             raise _mismatch(f"names with their {what}", value, place)
-        return {_name(k, place): item.read(each, (*place, str(k))) for k, each in value.items()}
+        entries = {}
+        for key, each in value.items():
+            if (name := _name(key, place)) in entries:
+                raise ProblemError(f"the key {name!r} is repeated; keep one", (*place, str(key)))
+            entries[name] = item.read(each, (*place, str(key)))
+        return entries
 
     return Shape(read, {"type": "object", "additionalProperties": item.schema})
 

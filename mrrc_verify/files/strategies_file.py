@@ -1,5 +1,6 @@
 """`strategies.json`: what each robot loads."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -11,6 +12,7 @@ from mrrc_verify.files.document import Document
 from mrrc_verify.files.output import to_json
 from mrrc_verify.files.problem_file import POINT, UNICYCLE, check_version
 from mrrc_verify.files.shapes import FLAG, NAME, WHOLE, choice, list_of, named, record, row
+from mrrc_verify.log import warn
 
 VERSION = 1
 
@@ -62,9 +64,14 @@ def load_strategies(path: str | Path) -> dict[str, Strategy]:
 def read_strategies(data: Any) -> dict[str, Strategy]:
     check_version(data, VERSION)
     strategies: Sequence[Strategy] = _FILE.read(data, ())["robots"]
+    names = Counter(strategy.name for strategy in strategies)
     for number, strategy in enumerate(strategies):
-        if cause := _flaw(strategy):
+        twice = names[strategy.name] > 1 and f"robot {strategy.name!r} is listed twice"
+        if cause := twice or _flaw(strategy):
             raise ProblemError(f"{cause}; deploy again", ("robots", number))
+    mates = {mate for own in strategies for entry in own.queue for mate in entry.mates}
+    if len(names) > 1 and (absent := mates.difference(names)):  # one alone is a robot's own copy
+        warn("the strategies wait for %r, who has none in this file", min(absent))
     return {strategy.name: strategy for strategy in strategies}
 
 

@@ -1,6 +1,6 @@
 """A formula together with what its atoms mean for a team."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from mrrc_verify.formula.semantics import Evaluator
@@ -35,19 +35,29 @@ def evaluator(
     mission: Mission, prefix: Sequence[Sequence[str]], cycle: Sequence[Sequence[str]]
 ) -> Evaluator:
     """Evaluates any formula over the mission's regions on this lasso of tuples."""
-    word = [*prefix, *cycle]
-    visits: list[dict[str, int]] = [{} for _ in mission.robots]
-    for position, cells in enumerate(word):
-        for visit, cell in zip(visits, cells, strict=True):
-            visit[cell] = visit.get(cell, 0) | 1 << position
+    inside, length = presence([*prefix, *cycle]), len(prefix) + len(cycle)
 
     def truth(proposition: Proposition) -> int:
         region = mission.regions[proposition.region]
-        exactly = [(1 << len(word)) - 1]  # the positions with 0, 1, 2, ... robots inside
-        for robot in mission.concerned(proposition):
-            if inside := sum(visits[robot][cell] for cell in region.intersection(visits[robot])):
-                pairs = zip([*exactly, 0], [0, *exactly], strict=True)
-                exactly = [same & ~inside | fewer & inside for same, fewer in pairs]
+        exactly = by_number((inside(r, region) for r in mission.concerned(proposition)), length)
         return sum(where for count, where in enumerate(exactly) if proposition.accepts(count))
 
-    return Evaluator(len(word), len(prefix), truth)
+    return Evaluator(length, len(prefix), truth)
+
+
+def presence(word: Sequence[Sequence[str]]) -> Callable[[int, frozenset[str]], int]:
+    """Gives the positions, as bits, at which a robot is in a set of cells."""
+    visits: list[dict[str, int]] = [{} for _ in word[0]]
+    for position, cells in enumerate(word):
+        for visit, cell in zip(visits, cells, strict=True):
+            visit[cell] = visit.get(cell, 0) | 1 << position
+    return lambda robot, cells: sum(visits[robot][c] for c in cells.intersection(visits[robot]))
+
+
+def by_number(robots: Iterable[int], length: int) -> list[int]:
+    """From each robot's positions in a region, the positions with 0, 1, 2, ... robots in it."""
+    exactly = [(1 << length) - 1]
+    for inside in filter(None, robots):
+        pairs = zip([*exactly, 0], [0, *exactly], strict=True)
+        exactly = [same & ~inside | fewer & inside for same, fewer in pairs]
+    return exactly

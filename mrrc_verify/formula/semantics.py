@@ -1,6 +1,6 @@
 """Direct evaluation on a lasso. A formula's truth is an integer with one bit a position."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from operator import and_, or_
 
@@ -10,12 +10,19 @@ from mrrc_verify.formula.syntax import Const, Formula, Op, Proposition
 class Evaluator:
     """Evaluates formulas on a word of `length` positions, whose last is followed by `loop`."""
 
-    def __init__(self, length: int, loop: int, truth: Callable[[Proposition], int]) -> None:
+    def __init__(
+        self,
+        length: int,
+        loop: int,
+        truth: Callable[[Proposition], int],
+        given: Mapping[Formula, int] | None = None,
+    ) -> None:
+        """`given` sets the positions of some subformulas, which are then not evaluated."""
         self.everywhere = (1 << length) - 1
         self._length = length
         self._loop = loop
         self._truth = truth
-        self._known: dict[Formula, int] = {}
+        self._known = dict(given or {})
 
     def holds(self, formula: Formula) -> bool:
         return bool(self.positions(formula) & 1)

@@ -13,7 +13,6 @@ from pathlib import Path
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis.errors import Flaky
 
-from mrrc_verify.deadline import progress
 from mrrc_verify.errors import LimitError, ProblemError, did_you_mean
 from mrrc_verify.files.document import Document
 from mrrc_verify.files.output import to_yaml, write_files
@@ -21,6 +20,7 @@ from mrrc_verify.fuzzing.coverage import shapes
 from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
 from mrrc_verify.fuzzing.shrinking import shrunk_problem
 from mrrc_verify.fuzzing.subject import Subject, Synchronizer
+from mrrc_verify.log import progress
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Displayed, plural, table
 from mrrc_verify.verification.backend import Backend

@@ -8,6 +8,7 @@ from mrrc_verify.errors import ProblemError
 from mrrc_verify.files.document import Document
 from mrrc_verify.files.text import read_bytes, read_text
 from mrrc_verify.importing.lomap import TAGS
+from mrrc_verify.importing.movingai import SCENARIO
 
 _KNOWN = "a MovingAI map or scenario, a ROS map's YAML, GeoJSON, a LOMAP system, or paths as CSV"
 
@@ -21,20 +22,20 @@ class Source(NamedTuple):
         return Document(self.path, self.text, TAGS)
 
 
-def recognise(path: Path) -> Source:
+def recognise(path: Path, encoding: str | None) -> Source:
     if re.match(rb"\x89PNG|P[25]\s+[#\d]|\xff\xd8\xff|BM.{4}\0{4}", read_bytes(path), re.DOTALL):
         return Source("image", path)
-    if not (text := read_text(path)).strip():
+    if not (text := read_text(path, encoding)).strip():
         raise ProblemError("the file is empty", source=str(path))
     if re.match(r"\s*type[ \t]+\w+\s+(height|width)\b", text, re.IGNORECASE):
         return Source("grid", path, text)
-    if re.match(r"\s*version[ \t]+[\d.]+\s*$", text, re.IGNORECASE | re.MULTILINE):
+    if re.match(SCENARIO, text):
         return Source("scenario", path, text)
     keys = re.search(
         r"^[ \t]*(image|resolution|init|graph|formula)[ \t]*:|\"type\"\s*:", text, re.MULTILINE
     )
-    if not (keys or text.lstrip().startswith(("{", "[", "!", "---", "<"))):
-        if "," in text or ";" in text or "\t" in text or path.suffix.lower() == ".csv":
+    if not (keys or text.lstrip().startswith(("{", "[", "!", "---", "<", "//", "/*"))):
+        if re.search("[,;\t|]", text) or path.suffix.lower() == ".csv":
             return Source("paths", path, text)
     elif isinstance(data := Document(path, text, TAGS).data, dict):
         if "formula" in data:

@@ -1,7 +1,7 @@
 """GeoJSON: Nav2 route graphs, and polygons as a floor plan."""
 
-import logging
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,8 +10,21 @@ import shapely
 
 from mrrc_verify.errors import ProblemError
 from mrrc_verify.files.document import Document
-from mrrc_verify.files.shapes import ANYTHING, NAME, NUMBER, Place, list_of, record, row
+from mrrc_verify.files.shapes import (
+    ANYTHING,
+    FLAG,
+    NAME,
+    NUMBER,
+    Place,
+    Shape,
+    list_of,
+    record,
+    row,
+)
+from mrrc_verify.importing.graphs import graph_entry
 from mrrc_verify.importing.outlines import corners, floor_plan
+from mrrc_verify.log import warn
+from mrrc_verify.results import plural
 
 _POSITION = row([NUMBER] * 4, 2, "a position [x, y]")
 _RINGS = list_of(list_of(_POSITION, "positions"), "rings")
@@ -25,8 +38,6 @@ _ROLES = {
 }
 _METRES_A_DEGREE = 111_320
 
-_warn = logging.getLogger("mrrc_verify").warning
-
 
 class _Feature(NamedTuple):
     place: Place
@@ -38,6 +49,11 @@ class _Feature(NamedTuple):
         key = next((key for key in keys if self.properties.get(key) not in (None, "")), None)
         return key and NAME.read(self.properties[key], (*self.place, "properties", key))
 
+    def value(self, key: str, shape: Shape, default: Any) -> Any:
+        if (given := self.properties.get(key)) in (None, ""):
+            return default
+        return shape.read(given, (*self.place, "properties", key))
+
     def point(self) -> list[float]:
         return list(_POSITION.read(self.coordinates, (*self.place, "geometry", "coordinates"))[:2])
 
@@ -48,7 +64,9 @@ def read_geojson(document: Document, has_floor: bool) -> dict[str, Any]:
         features = _features(document.data)
         if any("startid" in feature.properties for feature in features):
             return _route_graph(features)
-        return _floor(features, has_floor, "crs" not in document.data)
+        # QGIS names the default, longitude and latitude, where others leave it out.
+        degrees = re.search(r"CRS84|\b4326\b", str(document.data.get("crs") or "CRS84"))
+        return _floor(features, has_floor, degrees is not None)
 
 
 def _features(data: dict[str, Any]) -> list[_Feature]:
@@ -69,27 +87,45 @@ def _features(data: dict[str, Any]) -> list[_Feature]:
 
 
 def _route_graph(features: list[_Feature]) -> dict[str, Any]:
-    """Each line is a one-way edge. It weighs its `cost`, or else the distance of its nodes."""
-    nodes: dict[str, list[float]] = {}
+    """Each line is a one-way edge."""
+    nodes: dict[str, _Feature] = {}
     regions: dict[str, list[str]] = {}
     for feature in (each for each in features if each.type == "Point"):
         if (node := feature.text("id")) is None or node in nodes:
             raise ProblemError("each node needs an `id` of its own", feature.place)
-        nodes[node] = feature.point()
+        nodes[node] = feature
         if name := feature.text("name"):
             regions.setdefault(name, []).append(node)
-    edges = []
+    edges, overridden = [], 0
     for feature in (each for each in features if each.type in ("LineString", "MultiLineString")):
         ends = [feature.text("startid"), feature.text("endid")]
         for key, end in zip(("startid", "endid"), ends, strict=True):
             if end not in nodes:
                 raise ProblemError(f"`{key}` is {end}, which is no node's id", feature.place)
-        cost = feature.text("cost") or round(math.dist(*(nodes[str(end)] for end in ends)), 6)
-        edges.append([*ends, NUMBER.read(cost, (*feature.place, "properties", "cost"))])
-    linked = {end for edge in edges for end in edge[:2]}
-    alone = [node for node in nodes if node not in linked]
-    graph = {"edges": edges, "directed": True, **({"nodes": alone} if alone else {})}
-    return {"graph": graph, "regions": regions}
+        # As in Nav2, where an edge is overridable unless it says otherwise.
+        cost = feature.value("cost", NUMBER, 0)
+        if cost <= 0 or feature.value("overridable", FLAG, True):
+            overridden += cost > 0
+            cost = _length(feature, *(nodes[str(end)] for end in ends))
+        edges.append([*ends, cost])
+    if overridden:
+        warn(
+            "%s: a `cost` without `overridable: false` gives way to the distance, as in Nav2",
+            plural(overridden, "edge"),
+        )
+    return {"graph": graph_entry(nodes, edges, directed=True), "regions": regions}
+
+
+def _length(edge: _Feature, start: _Feature, end: _Feature) -> float:
+    frames = [(node.text("frame") or "map").lstrip("/") for node in (start, end)]
+    if frames[0] != frames[1]:
+        raise ProblemError(
+            f"node {start.text('id')} is in the frame {frames[0]!r} and node {end.text('id')} in "
+            f"{frames[1]!r}, so the file does not tell their distance; put both in one frame, or "
+            "give this edge a `cost` and `overridable: false`",
+            edge.place,
+        )
+    return round(math.dist(start.point(), end.point()), 6)
 
 
 def _polygons(feature: _Feature) -> list[Any]:
@@ -116,7 +152,7 @@ def _floor(features: list[_Feature], has_floor: bool, maybe_degrees: bool) -> di
     if not areas:
         raise ProblemError("there is no polygon, and no edge with `startid` and `endid`")
     if lines := sum(f.type not in ("Point", "Polygon", "MultiPolygon") for f in features):
-        _warn("%d features are neither polygons nor points, and are left out", lines)
+        warn("%d features are neither polygons nor points, and are left out", lines)
     whole = shapely.union_all([polygon for _, polygon in areas])
     project = _projection(whole.bounds, maybe_degrees and not has_floor)
     groups: dict[str, list[tuple[_Feature, Any]]] = {"boundary": [], "obstacle": [], "region": []}
@@ -170,6 +206,6 @@ def _projection(bounds: tuple[float, ...], maybe_degrees: bool) -> Any:
         and abs(west) <= 180 > 2 * abs(south)
     ):
         return lambda points: points
-    _warn("read as longitude and latitude; the map is in metres from (%s, %s)", west, south)
+    warn("read as longitude and latitude; the map is in metres from (%s, %s)", west, south)
     scale = _METRES_A_DEGREE * np.array([math.cos(math.radians(south)), 1])
     return lambda points: np.round((points - (west, south)) * scale, 6)

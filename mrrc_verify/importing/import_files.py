@@ -13,6 +13,7 @@ from mrrc_verify.importing.formats import Source, recognise
 from mrrc_verify.importing.lomap import read_lomap
 from mrrc_verify.importing.movingai import read_grid, read_scenario
 from mrrc_verify.importing.paths import read_paths
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem, Unicycle
 
 _ORDER = ("version", "formula", "robots", "regions", "unicycle", "map", "graph", "run")
@@ -30,13 +31,16 @@ def import_files(
     lap_from: int | None = None,
     clearance: float = 0,
     tolerance: float | None = None,
+    encoding: str | None = None,
 ) -> Draft:
     """A problem from other tools' files, whose formats are told from their content.
 
     A region is a list of cells; on a map, `x, y, x, y, ...` round a polygon, or of two opposite
     corners of a box. A robot's start is a cell, or `x, y[, heading]`. The docs have the rest.
     """
-    sources = [recognise(Path(p)) for p in ([paths] if isinstance(paths, str | Path) else paths)]
+    sources = [
+        recognise(Path(p), encoding) for p in ([paths] if isinstance(paths, str | Path) else paths)
+    ]
     formats = {source.format for source in sources}
     for source in sources:
         partner = {"image": "ros", "scenario": "grid"}.get(source.format)
@@ -49,9 +53,10 @@ def import_files(
         return (source for source in sources if source.format == format)
 
     for source in each("grid"):
-        _merge(data, read_grid(source.path, source.text, diagonal), source)
+        grid = read_grid(source.path, source.text)
+        _merge(data, {"graph": grid.graph(diagonal)}, source)
     for source in each("scenario"):
-        _merge(data, read_scenario(source.path, source.text, data["graph"], agents), source)
+        _merge(data, read_scenario(source.path, source.text, grid, agents), source)
     for source in each("ros"):
         from mrrc_verify.importing.ros import read_ros
 
@@ -70,11 +75,14 @@ def import_files(
     if unicycle:
         data["unicycle"] = asdict(unicycle)
     draft = Draft({key: plain(data[key]) for key in _ORDER if key in data})
+    origin = " with ".join(str(source.path) for source in sources)
     try:
-        _check(draft)
+        doubts = _check(draft)
     except ProblemError as error:
-        error.source = " with ".join(str(source.path) for source in sources)
+        error.source = origin
         raise
+    if doubts:
+        warn("%s", "\n".join(f"{origin}: {doubt}" for doubt in doubts))
     return draft
 
 
@@ -125,10 +133,9 @@ def _polygon(name: str, items: Sequence[Any]) -> list[Sequence[float]]:
     return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
-def _check(draft: Draft) -> None:
-    """Check whatever can be checked without the missing parts."""
+def _check(draft: Draft) -> tuple[str, ...]:
+    """Check whatever can be checked without the missing parts, and return the warnings."""
     data = draft.to_dict()
     if "robots" in draft.missing:
-        check_world(data)
-    else:
-        Problem.from_dict(data | {"formula": "true"} if draft.missing else data)
+        return check_world(data).warnings
+    return Problem.from_dict(data | {"formula": "true"} if draft.missing else data).warnings

@@ -1,7 +1,5 @@
 """Timed paths as CSV: a row a step, and a column a robot."""
 
-import csv
-import logging
 import re
 from itertools import pairwise
 from pathlib import Path
@@ -10,12 +8,24 @@ from typing import Any, NoReturn
 from mrrc_verify.errors import ProblemError
 from mrrc_verify.files.shapes import NAME
 from mrrc_verify.importing.movingai import cell_name
+from mrrc_verify.importing.tables import Rows, read_table
+from mrrc_verify.log import warn
 
 _CLOCK = re.compile(
     r"(t|time|steps?|time[ _]?(step|stamp)|tick|moment|index|#|)( ?[(\[].*[)\]])?", re.I
 )
 
-Rows = list[tuple[int, list[str]]]
+_UNIT = re.compile(
+    r"[(\[][^\d]*[)\]]|[-–—#]?|[mµun]?s|sec(ond)?s?|min(ute)?s?|h|m|steps?|ticks?|units?|n/a"
+    r"|(cell|node|location|place|position)([ _]?(id|name))?s?|id|name|text|string|number",
+    re.I,
+)
+_REMARK = re.compile(
+    r"(notes?|remarks?|comments?|descriptions?|memo|annotations?|explanation|bemerkung(en)?"
+    r"|kommentar|notiz|anmerkung|remarques?|commentaires?|notas?|comentarios?|observaciones"
+    r"|примечани[ея]|комментарий|备注|備考|说明|비고):?",
+    re.I,
+)
 
 
 def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> dict[str, Any]:
@@ -24,7 +34,7 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
     def fail(line: int, cause: str) -> NoReturn:
         raise ProblemError(cause, source=f"{path}:{line}")
 
-    rows = _table(path, text)
+    rows = read_table(path, text)
     if clock := next(
         (n for n, name in enumerate(rows[0][1]) if len(name) > 1 and _CLOCK.fullmatch(name)), 0
     ):
@@ -41,10 +51,19 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
             line, "the first column may count steps; add a header row, and call that column `step`"
         )
     else:
-        logging.getLogger("mrrc_verify").warning("%s has no header; its first row is a step", path)
+        warn("%s has no header; its first row is a step", path)
     if not rows:
         fail(line, "there is a header, but no step")
     skipped = int(width > 1 and _CLOCK.fullmatch(names[0]) is not None)
+    if (remarks := _remarks(names, rows)) and len(remarks) < width - skipped:
+        for name in (names[column] for column in remarks):
+            warn("%s: skipped the column %r, which holds remarks and is no robot", path, name)
+        kept = ([c for n, c in enumerate(cells) if n not in remarks] for _, cells in rows)
+        rows = [(line, cells) for (line, _), cells in zip(rows, kept, strict=True) if any(cells)]
+        names = [name for n, name in enumerate(names) if n not in remarks]
+        width = len(names)
+    if rows and _is_units(rows, bool(skipped)):
+        warn("%s:%d: skipped this row of units", path, rows.pop(0)[0])
     for line, cells in rows if skipped else ():
         if not _time(cells[0]):
             fail(line, f"the time {cells[0]!r} is no number")
@@ -81,34 +100,33 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
     }
 
 
-def _table(path: Path, text: str) -> Rows:
-    """The rows with their line numbers, without titles, comments and empty rows or margins."""
-    lines = [f"{line}\n" for line in text.split("\n")]
-    try:
-        readings = [_rows(lines, delimiter) for delimiter in ";\t,"]
-    except csv.Error as error:
-        raise ProblemError(f"not valid CSV: {error}", source=str(path)) from error
-    rows = max(readings, key=lambda rows: sum(len(cells) > 1 for _, cells in rows))
-    if not rows:
-        raise ProblemError("the file is empty", source=str(path))
-    margin = min(next(n for n, cell in enumerate(cells) if cell) for _, cells in rows)
-    rows = [(line, cells[margin:]) for line, cells in rows]
-    wide = (n for n, (_, cells) in enumerate(rows) if sum(map(bool, cells)) > 1)
-    return rows[next(wide, 0) :]
+def _is_units(rows: Rows, clocked: bool) -> bool:
+    """Whether the first row holds units. They are no cells: none comes again."""
+    units, later = rows[0][1], {cell for _, cells in rows[1:] for cell in cells if cell}
+    # Unless a clock without a number gives them away, `s` and `m` may as well be cells.
+    clear = (
+        not _time(units[0])
+        if clocked
+        else all(len(unit) > 3 or not unit.isalpha() for unit in units)
+    )
+    return bool(later) and clear and later.isdisjoint(units) and all(map(_UNIT.fullmatch, units))
 
 
-def _rows(lines: list[str], delimiter: str) -> Rows:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows: Rows = []
-    for record in reader:
-        cells = [cell.strip() for cell in record]
-        while cells and not cells[-1]:
-            cells.pop()
-        # Below the top, a row such as `#N/A,c1` is data.
-        remark = cells and re.match(r"# \S|sep=" if rows else r"#\s*\S|sep=", cells[0])
-        if cells and not remark:
-            rows.append((reader.line_num, cells))
-    return rows
+def _remarks(names: list[str], rows: Rows) -> list[int]:
+    """The columns that hold remarks, by their title or because they are sentences.
+
+    A robot that is wrongly left out could turn "violated" into "holds", so the signs must be clear.
+    """
+    columns = [{cells[n] for _, cells in rows if n < len(cells)} - {""} for n in range(len(names))]
+    wordy = [sum(len(cell.split()) > 2 for cell in column) * 2 > len(column) for column in columns]
+    titled = [_REMARK.fullmatch(name) is not None for name in names]
+    cells = {c for n, column in enumerate(columns) if not (titled[n] or wordy[n]) for c in column}
+    spaced = any(" " in cell for cell in cells if not _time(cell))
+    return [
+        n
+        for n, column in enumerate(columns)
+        if (titled[n] and not (column and column <= cells)) or (wordy[n] and cells and not spaced)
+    ]
 
 
 def _is_header(first: list[str], rest: list[list[str]]) -> bool:

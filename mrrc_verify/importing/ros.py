@@ -1,7 +1,6 @@
 """ROS map_server occupancy maps. Only what the image shows as free is free."""
 
 import io
-import logging
 import math
 import warnings
 from collections.abc import Sequence
@@ -18,6 +17,7 @@ from mrrc_verify.files.document import Document
 from mrrc_verify.files.shapes import FLAG, NAME, NUMBER, choice, record, row
 from mrrc_verify.files.text import read_bytes
 from mrrc_verify.importing.outlines import floor_plan, shrunk, traced
+from mrrc_verify.log import warn
 
 MAX_PIXELS = 64_000_000
 
@@ -58,7 +58,7 @@ def read_ros(
             shrunk(_part(free, seeds), 1 if tolerance is None else tolerance / size), seeds
         )
     if floor.area < 0.9 * free.area:
-        logging.getLogger("mrrc_verify").warning(
+        warn(
             "%s: kept one connected part, with %.0f%% of the free space",
             document.path,
             100 * floor.area / free.area,
@@ -77,6 +77,12 @@ def _free(path: Path, meta: dict[str, Any]) -> NDArray[np.bool_]:
     shade, alpha = _pixels(path)
     mode = meta.get("mode", "trinary")
     if mode == "raw":  # the value is the occupancy in per cent, and unknown above 100
+        if meta.get("negate"):
+            warn(
+                "%s: with `mode: raw`, `negate` is ignored, as in Nav2; ROS 1 would apply it, "
+                "so for that reading invert the image",
+                path,
+            )
         occupancy = np.round(shade * 255) / 100
     else:
         occupancy = shade if meta.get("negate") else 1 - shade
@@ -84,9 +90,7 @@ def _free(path: Path, meta: dict[str, Any]) -> NDArray[np.bool_]:
     # map_saver writes unknown space as grey 205, which some of its own thresholds call free.
     unknown = free & (np.round(shade * 255) == 205) & (mode == "trinary")
     if unknown.any():
-        logging.getLogger("mrrc_verify").warning(
-            "%s: grey 205 passes `free_thresh`, but marks unknown space, so it is blocked", path
-        )
+        warn("%s: grey 205 passes `free_thresh`, but marks unknown space, so it is blocked", path)
     return np.asarray(free & ~unknown & (alpha == 255))
 
 

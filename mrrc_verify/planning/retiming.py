@@ -2,6 +2,7 @@
 
 from random import Random
 
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.planning.criteria import admits
 from mrrc_verify.problem import Problem
 from mrrc_verify.run import Cells, Run, with_cell, without_repeats
@@ -16,7 +17,7 @@ def _run(rows: list[Cells], loop: int) -> Run:
     return without_repeats(rows[:loop], rows[loop:])
 
 
-def one_at_a_time(problem: Problem, run: Run) -> Run | None:
+def one_at_a_time(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
     """The run with one move a step, which weak moments alone can enforce; None if none is found."""
     rows, loop = _rows(run)
     at = 0
@@ -24,6 +25,7 @@ def one_at_a_time(problem: Problem, run: Run) -> Run | None:
         here, there = rows[at : at + 2]
         movers = [robot for robot in range(len(here)) if here[robot] != there[robot]]
         if len(movers) > 1:
+            deadline.check()
             loop += at < loop
             splits = (
                 [*rows[: at + 1], with_cell(here, r, there[r]), *rows[at + 1 :]] for r in movers
@@ -34,13 +36,14 @@ def one_at_a_time(problem: Problem, run: Run) -> Run | None:
     return _run(rows, loop)
 
 
-def compacted(problem: Problem, run: Run) -> Run:
+def compacted(problem: Problem, run: Run, deadline: Deadline) -> Run:
     """The run with each move made as early as the mission allows, into a cell that is free."""
     rows, loop = _rows(run)
     for at in range(1, len(rows) - 1):
         for robot in range(len(rows[0])):
             t = at
             while t not in (0, loop) and rows[t - 1][robot] == rows[t][robot] != rows[t + 1][robot]:
+                deadline.check()
                 target = rows[t + 1][robot]
                 earlier = [*rows[:t], with_cell(rows[t], robot, target), *rows[t + 1 :]]
                 taken = problem.avoid_collisions and target in rows[t - 1]

@@ -12,9 +12,9 @@ from itertools import count
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.deadline import progress
 from mrrc_verify.formula import Atom, Count, Formula, propositions
 from mrrc_verify.formula.syntax import operands_of, subformulas
+from mrrc_verify.log import progress
 from mrrc_verify.planning.assignment import Vacancy, first_vacancy
 from mrrc_verify.planning.flaws import collision_flaw, formula_flaw
 from mrrc_verify.planning.neighbourhood import loosened

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Collection
 
-from mrrc_verify.deadline import Deadline, progress
+from mrrc_verify.deadline import Deadline
+from mrrc_verify.log import progress
 from mrrc_verify.planning.criteria import admits, cost_of
 from mrrc_verify.planning.retiming import one_at_a_time
 from mrrc_verify.planning.routing import Router
@@ -49,7 +50,7 @@ class Task:
         if not admits(self.problem, run):
             return math.inf
         if self.serial:
-            if (serial := one_at_a_time(self.problem, run)) is None:
+            if (serial := one_at_a_time(self.problem, run, self.deadline)) is None:
                 return math.inf
             run = serial
         cost = cost_of(self.problem, run)

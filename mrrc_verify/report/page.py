@@ -36,18 +36,21 @@ def simulation_page(simulation: "Simulation") -> str:
     for name, trial in simulation._trials.items():
         title, sync = drives[name]
         scenes.append({"title": title, **canvas.drive(trial, queues(problem.replace(sync=sync)))})
-    moments = list(_reasons(simulation, canvas))
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(simulation.disturbances).items())
     comparison = {
         "rows": simulation._rows(),
         "caption": f"{plural(simulation.laps, 'lap')}, seed {simulation.seed}; {noise}.",
     }
-    return _page(canvas, scenes, moments=moments, comparison=comparison)
+    return _page(canvas, scenes, moments=simulation._reasons, comparison=comparison)
 
 
-def _reasons(simulation: "Simulation", canvas: Canvas) -> Iterator[dict[str, Any]]:
+def reasons(simulation: "Simulation", deadline: Deadline) -> list[dict[str, Any]]:
     """For each moment, the execution that breaks the mission without it."""
-    problem, deadline = simulation.problem, Deadline(_SECONDS_FOR_REASONS)
+    return list(_reasons(simulation, deadline.at_most(_SECONDS_FOR_REASONS)))
+
+
+def _reasons(simulation: "Simulation", deadline: Deadline) -> Iterator[dict[str, Any]]:
+    problem, canvas = simulation.problem, Canvas(simulation.problem)
     checker = Checker(problem, simulation._backend, deadline=deadline)
     for moment in problem.sync or ():
         rest = tuple(other for other in problem.sync or () if other != moment)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
 
-from mrrc_verify.deadline import progress
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.deployment.coordinator import Signal
 from mrrc_verify.errors import InternalError, LimitError
+from mrrc_verify.log import progress
 from mrrc_verify.simulation.disturbances import Disturbances, Pace
 from mrrc_verify.simulation.vehicles import Vehicle
 
@@ -40,6 +41,7 @@ def drive(
     seed: int,
     spell: float,
     resend: float | None,
+    deadline: Deadline,
 ) -> Trace:
     """Run until every vehicle has done its laps and come to rest."""
     names = [vehicle.coordinator.strategy.name for vehicle in vehicles]
@@ -49,6 +51,7 @@ def drive(
     while True:
         inboxes: dict[str, list[Signal]] = {name: [] for name in names}
         while inboxes:
+            deadline.check()
             for name, vehicle, pace in zip(names, vehicles, paces, strict=True):
                 for signal in (
                     vehicle.act(now, inboxes[name], pace.at(now)) if name in inboxes else ()

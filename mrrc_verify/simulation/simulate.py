@@ -2,18 +2,20 @@
 
 import csv
 import io
-import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from mrrc_verify.deadline import NEVER, Deadline
 from mrrc_verify.deployment.executor import Pose
 from mrrc_verify.deployment.strategy import Strategy, queues
 from mrrc_verify.errors import LimitError, ProblemError
-from mrrc_verify.files.output import write_files
+from mrrc_verify.files.output import inert, write_files
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import plural, table
 from mrrc_verify.run import SyncPlan, lockstep
@@ -35,20 +37,44 @@ class Simulation:
     seed: int
     disturbances: Disturbances
     _backend: str | Backend | None = field(repr=False)
+    _done: dict[str, Trial] = field(default_factory=dict, repr=False, compare=False)
 
-    @cached_property
+    @property
     def plan(self) -> Trial:
-        return self._trial(self.problem.sync or ())
+        return self._named("plan", NEVER)
 
-    @cached_property
+    @property
     def lockstep(self) -> Trial:
-        return self._trial(lockstep(self.problem.require_run()))
+        return self._named("lockstep", NEVER)
+
+    @property
+    def unsynchronized(self) -> Trial:
+        return self._named("unsynchronized", NEVER)
+
+    def _named(self, name: str, deadline: Deadline) -> Trial:
+        sync = self.problem.sync or ()
+        if name == "unsynchronized" and not sync:
+            name = "plan"
+        if name not in self._done:
+            plans = {"plan": sync, "lockstep": lockstep(self.problem.require_run())}
+            self._done[name] = self._trial(plans.get(name, ()), deadline)
+        return self._done[name]
+
+    def _finish(self, deadline: Deadline) -> None:
+        """Do now what the summary and the files need, as far as the time allows."""
+        from mrrc_verify.report.page import reasons
+
+        # Judging a drive and writing it down take longer than the drive, and cannot be cut short.
+        vars(self)["_trials"] = self._compared(lambda: deadline.share(0.25))
+        vars(self)["_reasons"] = reasons(self, deadline.share(0.3))
 
     @cached_property
-    def unsynchronized(self) -> Trial:
-        return self._trial(()) if self.problem.sync else self.plan
+    def _reasons(self) -> list[dict[str, Any]]:
+        from mrrc_verify.report.page import reasons
 
-    def _trial(self, sync: SyncPlan) -> Trial:
+        return reasons(self, NEVER)
+
+    def _trial(self, sync: SyncPlan, deadline: Deadline) -> Trial:
         per_lap, once = self.problem.require_run().messages(sync)
         moves = sum(len(own.prefix) + self.laps * own.lap_moves for own in self.strategies)
         check_size(max(once + self.laps * per_lap, moves * len(self.strategies)))
@@ -58,7 +84,7 @@ class Simulation:
         spell = fmean(durations or [0]) or 1.0
         resend = max(spell / 4, 4 * self.disturbances.latency) if self.disturbances.loss else None
         vehicles = [self._vehicle(*each, spell, resend) for each in enumerate(strategies)]
-        trace = drive(vehicles, self.disturbances, self.seed, spell, resend)
+        trace = drive(vehicles, self.disturbances, self.seed, spell, resend, deadline)
         return judge(trace, query_of(self.problem), self.strategies, self.laps)
 
     def _duration(self, robot: int, cell: str, other: str) -> float:
@@ -85,13 +111,16 @@ class Simulation:
 
     @cached_property
     def _trials(self) -> dict[str, Trial]:
+        return self._compared(lambda: NEVER)
+
+    def _compared(self, deadline: Callable[[], Deadline]) -> dict[str, Trial]:
         """The plan's drive, and each other that is within the limits."""
-        trials = {"plan": self.plan}
+        trials = {"plan": self._named("plan", deadline())}
         for name in ("lockstep", "unsynchronized"):
             try:
-                trials[name] = getattr(self, name)
+                trials[name] = self._named(name, deadline())
             except LimitError as error:
-                logging.getLogger("mrrc_verify").warning("no comparison with %s: %s", name, error)
+                warn("no comparison with %s: %s", name, error)
         return trials
 
     def _rows(self) -> list[list[str]]:
@@ -140,7 +169,9 @@ class Simulation:
         writer.writerow(["t", "robot", "x", "y", "theta", "v", "omega", "cell"])
         for time, samples in zip(trace.times, trace.samples, strict=True):
             for own, sample in zip(self.strategies, samples, strict=True):
-                writer.writerow([time, own.name, *sample.state, own.cell(sample.moves)])
+                writer.writerow(
+                    [time, inert(own.name), *sample.state, inert(own.cell(sample.moves))]
+                )
         return text.getvalue()
 
     def _repr_html_(self) -> str:

@@ -8,8 +8,8 @@ moments that it breaches. A cheapest hitting set of such clauses that holds is a
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
-from mrrc_verify.deadline import progress
 from mrrc_verify.errors import InternalError
+from mrrc_verify.log import progress
 from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
 from mrrc_verify.verification.backend import Execution

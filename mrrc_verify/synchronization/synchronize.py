@@ -1,6 +1,5 @@
 """Finds a sync plan for a problem's run."""
 
-import logging
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,17 +7,18 @@ from typing import Any, Literal
 
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import InfeasibleError, InternalError, LimitError, ProblemError
-from mrrc_verify.formula.mission import evaluator
-from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Stage, plural
 from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, Traffic
 from mrrc_verify.synchronization.minimum import MinimumSearch
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
+from mrrc_verify.verification.advice import another_run, broken_in_lockstep
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Backend, Query
+from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.checker import Checker, query_of
+from mrrc_verify.verification.vacuity import caveat
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Synchronization(Stage):
         ]
         if self.subteams:
             lines[2] += f" (sub-teams save {saved.per_lap} a lap and {saved.once} once)"
-        return "\n".join(lines)
+        return "\n".join(lines + caveat(self.problem.mission, self.problem.require_run()))
 
 
 def synchronize(
@@ -103,13 +103,18 @@ def synchronize(
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")
     deadline, run = Deadline(timeout), problem.require_run()
     cost = _cost(run, weak_weight, strong_weight)
-    _require_lockstep(query_of(problem))
+    if (part := broken_in_lockstep(query_of(problem))) is not None:
+        raise InfeasibleError(
+            f"the run breaks the formula even in lockstep, so no sync plan can help: {part}\n"
+            + another_run(problem)
+        )
     checker = Checker(problem, backend, acceptance, deadline, reduce, without)
     types = SYNC_TYPES[:1] if weak_only else SYNC_TYPES
     fullest = tuple(Moment(at, types[-1]) for at in run.moments)
     if weak_only and not checker.holds(fullest):
         raise InfeasibleError(
-            "no plan of weak moments alone was found: this run needs a strong one"
+            "no plan of weak moments alone was found: this run needs a strong one, so leave out "
+            "--weak-only"
         )
     search = MinimumSearch(checker, cost, types)
     try:
@@ -159,9 +164,7 @@ def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> Syn
     except LimitError:
         if deadline.remaining is None:
             raise
-        logging.getLogger("mrrc_verify").warning(
-            "stopped at the limit; the plan holds, but may have more to spare"
-        )
+        warn("stopped at the limit; the plan holds, but may have more to spare")
     return plans[-1]
 
 
@@ -173,12 +176,3 @@ def _cost(run: Run, weak: float, strong: float) -> Callable[[Moment], int]:
     weights = {"weak": ratio.numerator, "strong": ratio.denominator}
     lap = 1 + len(run.prefix) * max(weights.values())
     return lambda moment: weights[moment.type] * (lap if moment.at >= run.suffix_start else 1)
-
-
-def _require_lockstep(query: Query) -> None:
-    truth = evaluator(query.mission, query.run.prefix, query.run.suffix)
-    for part in conjuncts(query.mission.formula):
-        if not truth.holds(part):
-            raise InfeasibleError(
-                f"the run breaks the formula even in lockstep, so no sync plan can help: {part}"
-            )

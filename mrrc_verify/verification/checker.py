@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mrrc_verify.deadline import Deadline, progress
+from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import BackendError, InternalError, LimitError, MrrcError, NoAnswerError
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.log import progress
 from mrrc_verify.problem import Problem
 from mrrc_verify.reductions import switched_off
 from mrrc_verify.run import Moment, Run, SyncPlan, SyncType

@@ -1,10 +1,10 @@
 """The back ends that are installed, and which of them can run."""
 
-import logging
 from functools import cache
 from typing import NamedTuple
 
 from mrrc_verify.errors import BackendError
+from mrrc_verify.log import warn
 from mrrc_verify.plugins import instantiate, registered
 from mrrc_verify.verification.backend import Backend
 
@@ -43,7 +43,5 @@ def get_backend(backend: str | Backend | None = None) -> Backend:
 def _default() -> str:
     if _status("spot").available:
         return "spot"
-    logging.getLogger("mrrc_verify").warning(
-        "Spot is not installed; using the slower reference back end"
-    )
+    warn("Spot is not installed; using the slower reference back end")
     return "reference"

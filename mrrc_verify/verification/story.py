@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 
-from mrrc_verify.formula import Formula, propositions
+from mrrc_verify.formula import Formula
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts, invariant
 from mrrc_verify.results import table
-from mrrc_verify.run import Cells, Moment
+from mrrc_verify.run import Moment
+from mrrc_verify.verification.advice import broken_in_lockstep
 from mrrc_verify.verification.backend import Execution, Query
-from mrrc_verify.verification.obedience import Breach, breaches
-from mrrc_verify.verification.projection import Projection
+from mrrc_verify.verification.blame import culprits, most_telling
+from mrrc_verify.verification.obedience import Breach
 
-_ROWS = 24
+_ROWS, _COLUMNS = 14, 6
 
 
 @dataclass(frozen=True)
@@ -32,51 +33,35 @@ def explain(query: Query, execution: Execution) -> Counterexample:
     mission, run = query.mission, query.run
     truth = evaluator(mission, execution.prefix, execution.cycle)
     broken = next(part for part in conjuncts(mission.formula) if not truth.holds(part))
-    involved = Projection(replace(mission, formula=broken), run).robots
-    lines, step = [f"This part of the mission breaks: {broken}"], math.inf
-    if (rule := invariant(broken)) is not None:
-        bad = truth.everywhere ^ truth.positions(rule)
-        step = (bad & -bad).bit_length() - 1
-        cells = (*execution.prefix, *execution.cycle)[step]
-        where = ", ".join(f"{mission.robots[i]} is in {cells[i]}" for i in involved[:6])
-        lines.append(f"It is false at step {step}, when {where}.")
-    remedy = None
-    if evaluator(mission, run.prefix, run.suffix).holds(broken):
-        found = breaches(run, execution, involved) or breaches(run, execution)
-        breach = _most_telling(query, execution, broken, list(found.values()), step)
-        remedy = breach.moment
-        lines.append(_who_ran_ahead(query, breach))
-        lines.append(f"A {remedy.type} moment at {remedy.at} would rule this execution out.")
+    part, step, remedy = replace(mission, formula=broken), None, None
+    lines = [f"This part of the mission breaks: {broken}"]
+    if (rule := invariant(broken)) is None:
+        robots = culprits(part, run, execution)
     else:
-        lines.append("The run breaks it even in lockstep, so no added moment can mend the plan.")
-    lines += ["", *_table(query, execution, involved, step)]
-    first = None if rule is None else int(step)
-    return Counterexample(
-        execution.prefix, execution.cycle, broken, first, remedy, "\n".join(lines)
-    )
+        bad = truth.everywhere ^ truth.positions(rule)
+        cells = (*execution.prefix, *execution.cycle)[step := (bad & -bad).bit_length() - 1]
+        robots = culprits(replace(mission, formula=rule), run, Execution((), (cells,)))
+        where = ", ".join(f"{mission.robots[i]} is in {cells[i]}" for i in robots[:_COLUMNS])
+        lines.append(f"It is false at step {step}{where and ', when '}{where}.")
+    if (hopeless := broken_in_lockstep(query)) is None:
+        breach = most_telling(part, run, execution, robots, step)
+        remedy, how = _remedy(query, breach.moment)
+        lines += [_who_ran_ahead(query, breach), f"{how} would rule this execution out."]
+    else:
+        what = "it" if hopeless == broken else hopeless
+        lines.append(
+            f"The run breaks {what} even in lockstep, so no added moment can mend the plan."
+        )
+    lines += ["", *_table(query, execution, robots, step)]
+    return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, "\n".join(lines))
 
 
-def _most_telling(
-    query: Query, execution: Execution, broken: Formula, found: list[Breach], step: float
-) -> Breach:
-    """The last breach before a safety rule fails, or one at a sight that the execution misses."""
-    atoms = propositions(broken)
-
-    def sight(cells: Cells) -> tuple[bool, ...]:
-        return tuple(query.mission.holds(atom, cells) for atom in atoms)
-
-    again = set(map(sight, execution.cycle))
-    ever = again | set(map(sight, execution.prefix))
-
-    def rank(breach: Breach) -> tuple[float, ...]:
-        at, handshakes = breach.moment.at, breach.moment.handshakes
-        if step < math.inf:
-            return breach.step > step, handshakes, abs(step - breach.step)
-        planned = sight(query.run.at(at))
-        seen = planned in (again if at >= query.run.suffix_start else ever)
-        return seen, handshakes, -sum(planned), breach.step
-
-    return min(found, key=rank)
+def _remedy(query: Query, needed: Moment) -> tuple[Moment, str]:
+    """A place holds one moment, so one that is there already is widened, and never weakened."""
+    if (present := next((m for m in query.sync if m.at == needed.at), None)) is None:
+        return needed, f"A {needed.type} moment at {needed.at}"
+    wider = Moment(needed.at, "strong" if present.type == "strong" else needed.type)
+    return wider, f"A {wider.type} moment at {wider.at} for all, in place of the one there,"
 
 
 def _who_ran_ahead(query: Query, breach: Breach) -> str:
@@ -91,15 +76,16 @@ def _who_ran_ahead(query: Query, breach: Breach) -> str:
     )
 
 
-def _table(query: Query, execution: Execution, robots: list[int], step: float) -> list[str]:
+def _table(query: Query, execution: Execution, robots: list[int], step: int | None) -> list[str]:
     word, loop = (*execution.prefix, *execution.cycle), len(execution.prefix)
-    robots = robots[:8] if len(query.mission.robots) > 8 else list(range(len(word[0])))
-    first = max(0, int(step) - _ROWS + 4) if step < math.inf else 0
-    rows = [["step", *(query.mission.robots[i] for i in robots), ""]]
-    for t in range(first, min(len(word), first + _ROWS)):
+    team = range(len(word[0]))
+    shown = (robots or team)[:_COLUMNS]
+    steps = range(len(word))[:_ROWS] if step is None else range(len(word))[: step + 2][-_ROWS:]
+    rows = [["step", *(query.mission.robots[i] for i in shown), ""]]
+    for t in steps:
         notes = ["the mission breaks here"] * (t == step) + ["repeats from here"] * (t == loop)
-        rows.append([str(t), *(word[t][i] for i in robots), "<- " * bool(notes) + "; ".join(notes)])
+        rows.append([str(t), *(word[t][i] for i in shown), "<- " * bool(notes) + "; ".join(notes)])
     lines = table(rows)
-    if len(rows) <= len(word) or len(robots) < len(word[0]):
+    if len(steps) < len(word) or len(shown) < len(team):
         lines.append(f"  (an excerpt of {len(word)} steps, repeating from {loop}; --json has all)")
     return lines

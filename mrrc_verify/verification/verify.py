@@ -1,6 +1,5 @@
 """Checks a problem's sync plan."""
 
-import logging
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,13 +8,16 @@ from typing import Any
 from mrrc_verify.deadline import Deadline
 from mrrc_verify.errors import NoAnswerError
 from mrrc_verify.files.output import write_files
+from mrrc_verify.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.results import Displayed
+from mrrc_verify.verification.advice import advice
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.registry import backends
 from mrrc_verify.verification.story import Counterexample, explain
+from mrrc_verify.verification.vacuity import caveat, constants
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,19 @@ class Verification(Displayed):
     """Why the verdict is unknown, and what to do next."""
     opinions: tuple["Verification", ...] = ()
     """For the back end `all`, the result of each one."""
+    advice: str = ""
+    """What to do about a violation."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is valid in the problem, but probably not meant."""
+        return self.problem.warnings
+
+    @property
+    def constant_atoms(self) -> dict[str, bool]:
+        """The atoms that no timing of the run can change, each with its truth."""
+        found = constants(self.problem.mission, self.problem.require_run())
+        return {str(each.atom): each.value for each in found}
 
     def __bool__(self) -> bool:
         return self.verdict is Verdict.HOLDS
@@ -37,8 +52,11 @@ class Verification(Displayed):
     def __str__(self) -> str:
         meaning = self.reason or "no timing can break the mission."
         if self.counterexample:
-            meaning = f"this timing breaks the mission.\n{self.counterexample.story}"
+            meaning = f"this timing breaks the mission.\n{self.counterexample.story}\n{self.advice}"
         each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
+        if self:
+            each += caveat(self.problem.mission, self.problem.require_run())
+            each += [f"  but is this the problem that you meant? {w}" for w in self.warnings[:1]]
         return "\n".join([f"{self.verdict} ({self.backend}): {meaning}", *each])
 
     def write_report(self, path: str | Path) -> None:
@@ -58,6 +76,7 @@ class Verification(Displayed):
             "prefix": list(map(list, found.prefix)),
             "cycle": list(map(list, found.cycle)),
         }
+        data |= {"warnings": list(self.warnings), "constant_atoms": self.constant_atoms}
         if self.opinions:
             data["opinions"] = {each.backend: each.verdict.value for each in self.opinions}
         return data
@@ -91,7 +110,8 @@ def verify(
             return Verification(problem, Verdict.UNKNOWN, name, reason=str(error))
         if execution is None:
             return Verification(problem, Verdict.HOLDS, name)
-        return Verification(problem, Verdict.VIOLATED, name, explain(checker.query, execution))
+        found, remedy = explain(checker.query, execution), advice(problem, checker.query)
+        return Verification(problem, Verdict.VIOLATED, name, found, advice=remedy)
 
     if backend != "all":
         return ask(backend, deadline)
@@ -100,7 +120,7 @@ def verify(
         if available:
             names.append(name)
         else:
-            logging.getLogger("mrrc_verify").warning("skipping %s: %s", name, detail)
+            warn("skipping %s: %s", name, detail)
     return _together(
         problem, [ask(n, deadline.share(1 / (len(names) - i))) for i, n in enumerate(names)]
     )

@@ -10,7 +10,16 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify import Answer, Execution, Verdict
-from tests.support import MODELS, bare, command, crowd, process, require_backend
+from tests.support import (
+    MODELS,
+    bare,
+    command,
+    crowd,
+    eventually,
+    is_running,
+    process,
+    require_backend,
+)
 
 SETTINGS = {"nusmv": "MRRC_NUSMV", "spin": "MRRC_SPIN"}
 HANG = 'sleep 600 & echo $! > "$0.part"; mv "$0.part" "$0.pid"; wait'
@@ -32,8 +41,7 @@ def broken(request, tmp_path, monkeypatch):
 
     yield play
     assert list(scratch.iterdir()) == []
-    for pid in (int(path.read_text()) for path in tmp_path.glob("*.pid")):
-        assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    assert not any(is_running(int(path.read_text())) for path in tmp_path.glob("*.pid"))
 
 
 @pytest.mark.parametrize(
@@ -65,6 +73,15 @@ def test_an_interrupt_leaves_nothing(broken, tmp_path, stop, options):
             time.sleep(0.01)
         child.send_signal(stop)
     assert child.returncode == 130
+
+
+@pytest.mark.parametrize("options", [(), ("--timeout", 600)])
+def test_sigkill_leaves_nothing(broken, tmp_path, options):
+    with subprocess.Popen(command(*broken(HANG), *options)) as child:
+        eventually(Path(tmp_path, "checker.pid").exists)
+        family = [each.pid for each in psutil.Process(child.pid).children(recursive=True)]
+        child.kill()
+    eventually(lambda: not any(map(is_running, family)))
 
 
 def test_real_checkers_obey_the_timeout(backend):

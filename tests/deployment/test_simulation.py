@@ -144,3 +144,12 @@ def test_a_hair_thin_passage(width):
     world = mv.Map(boundary, {"a": [(0, 0), (1, 0), (0, 1)], "b": [(9, 2), (10, 1), (10, 2)]})
     problem = mv.Problem(formula="G F a & G F b", map=world, robots=[mv.Robot("r", (1, 1))])
     assert mv.deploy(problem, laps=2).simulation.plan.followed
+
+
+def test_names_in_the_trajectories_are_no_formulas(tmp_path):
+    square = [(0, 0), (1, 0), (1, 1), (0, 1)]
+    world = mv.Map(square, {"a": square}, cells={"@SUM(1)": square})
+    problem = mv.Problem(formula="G a", map=world, robots=[mv.Robot("=1+1", (0.5, 0.5, -1))])
+    mv.deploy(problem).write(tmp_path)
+    row = (tmp_path / "trajectories.csv").read_text().splitlines()[1].split(",")
+    assert (row[1], row[4], row[-1]) == ("'=1+1", "-1.0", "'@SUM(1)")

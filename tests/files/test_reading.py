@@ -1,3 +1,5 @@
+import json
+
 import jsonschema
 import pytest
 import yaml
@@ -74,6 +76,7 @@ robots:
     ("text", "line", "cause"),
     [
         (CLEAN.replace("sync:", "synch:"), 11, "did you mean 'sync'"),
+        (CLEAN.replace("  no:", "  salle a\u0300 manger: []\n  no:"), 5, "is repeated"),
         (CLEAN + "formula: 'true'\n", 13, "'formula' is repeated"),
         ('{"formula": "a",\n"formula": "b"}', 2, "'formula' is repeated"),
         (CLEAN.replace("[1e3, 1e3]", "[1e3]"), 10, "moment 2 has 1 cells, but there are 2 robots"),
@@ -132,19 +135,40 @@ def test_the_limit_on_cells():
         mv.Problem(formula="true", graph=graph, robots=[mv.Robot("r", "0")])
 
 
+@pytest.mark.parametrize("comment", ["// a remark", "/* two\nlines */", "# a remark"])
+@pytest.mark.parametrize("line", [0, 1, 3])
+def test_json_may_have_comments_and_last_commas(tmp_path, comment, line):
+    clean = {"formula": "F a", "regions": {"a": ["x // y, ]"]}, "run": {"suffix": [["/* z */"]]}}
+    lines = json.dumps(clean, indent=1).replace("\n}", ",\n}").split("\n")
+    text = "\n".join([*lines[:line], comment, *lines[line:]])
+    assert load(tmp_path, text) == mv.Problem.from_dict(clean)
+    with pytest.raises(mv.ProblemError, match=r"p.yaml:\d+: runs: unknown key"):
+        load(tmp_path, text.replace('"run"', '"runs"'))
+
+
 @pytest.mark.parametrize(
-    ("formula", "cells", "warning"),
+    ("old", "new", "line", "cause"),
     [
-        ("G a | F !a", "[x]", "always true"),
-        ("G (count(a) <= 1)", "[x]", "always true"),
-        ("F a", "[]", "region 'a' has no cell"),
-        ("G (a -> G a)", "[x]", ""),
+        ("formula: ", "formula:\xa0", 1, "no-break space"),
+        ("regions:\n", "regions\xa0:\n", 3, "no-break space"),
+        ("name: 7", "name:\xa07", 8, "no-break space"),
+        ("  no:", "\xa0\xa0no:", 5, "no-break space"),
+        ("sync:", "sync：", 11, "fullwidth colon"),
     ],
 )
-def test_warnings(tmp_path, caplog, formula, cells, warning):
-    load(tmp_path, f"formula: {formula}\nregions: {{a: {cells}}}\nrun: {{suffix: [[x]]}}")
-    assert warning in caplog.text
-    assert bool(caplog.text) == bool(warning)
+def test_a_lookalike_is_named(tmp_path, old, new, line, cause):
+    with pytest.raises(mv.ProblemError, match=rf"(:{line}:|line {line} has) a {cause}"):
+        load(tmp_path, CLEAN.replace(old, new))
+
+
+def test_a_problem_in_a_code_page_still_opens_and_asks_for_it(tmp_path, caplog):
+    garbled = load(
+        tmp_path, "formula: F a\nregions: {a: [дверь]}\nrun: {suffix: [[дверь]]}".encode("cp1251")
+    )
+    assert mv.verify(garbled) and "--encoding (cp1251 gives 'дверь'" in caplog.text
+    assert mv.load(tmp_path / "p.yaml", encoding="cp1251").regions == {"a": ("дверь",)}
+    with pytest.raises(mv.ProblemError, match="unknown encoding"):
+        mv.load(tmp_path / "p.yaml", encoding="klingon")
 
 
 def test_the_schema_accepts_our_files_and_refuses_mistakes(cli):

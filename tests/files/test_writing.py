@@ -3,7 +3,7 @@ import json
 import pytest
 
 import mrrc_verify as mv
-from mrrc_verify.files.output import write_files
+from mrrc_verify.files.output import inert, write_files
 from tests.support import ROOT
 
 
@@ -24,6 +24,7 @@ def test_no_file_is_written_if_one_name_is_a_folder(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
+        (lambda data: data["robots"].append(data["robots"][0]), "listed twice"),
         (lambda data: data.update(version=2), "has version 2"),
         (lambda data: data["robots"][0]["queue"].reverse(), "out of order"),
         (lambda data: data["robots"][0]["cells"].popitem(), "has no polygon"),
@@ -36,3 +37,17 @@ def test_damaged_strategies_are_refused(tmp_path, damage, cause):
     (tmp_path / "s.json").write_text(json.dumps(data))
     with pytest.raises(mv.ProblemError, match=cause):
         mv.load_strategies(tmp_path / "s.json")
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        *((f"{sign}1+1", f"'{sign}1+1") for sign in "=+-@"),
+        (" =A1", "' =A1"),
+        ("a;=A1", "a;'=A1"),
+        ("'=A1", "''=A1"),
+        *((name, name) for name in ("a-b", "c1", "'tis")),
+    ],
+)
+def test_no_name_starts_a_formula_in_a_spreadsheet(name, cell):
+    assert inert(name) == cell

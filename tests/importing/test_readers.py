@@ -141,14 +141,151 @@ def test_rooms_in_degrees_make_a_floor_in_metres(imported):
     assert list(data["map"]["regions"]) == ["room0", "room1"]
 
 
-def test_a_route_graph(imported):
-    nodes = [feature("Point", [3 * n, 4 * n], id=n) for n in range(3)]
-    edges = [
-        feature("LineString", [], startid=0, endid=1),
-        feature("LineString", [], startid=1, endid=0, cost=2.5),
-    ]
-    graph = imported(collection(*nodes, *edges))["graph"]
-    assert graph == {"edges": [["0", "1", 5], ["1", "0", 2.5]], "directed": True, "nodes": ["2"]}
+def route(*edges, frames=(None,) * 3):
+    nodes = [feature("Point", [3 * n, 4 * n], id=n, frame=f) for n, f in enumerate(frames)]
+    return collection(*nodes, *(feature("LineString", [], startid=0, endid=1, **e) for e in edges))
+
+
+@pytest.mark.parametrize(
+    ("edge", "weight"),
+    [
+        ({}, 5),
+        ({"cost": 0.0, "overridable": True}, 5),
+        ({"cost": 2.5, "overridable": True}, 5),
+        ({"cost": 2.5}, 5),
+        ({"cost": -1, "overridable": False}, 5),
+        ({"cost": 2.5, "overridable": False}, 2.5),
+    ],
+)
+def test_a_route_graph_weighs_its_edges_as_nav2_does(imported, caplog, edge, weight):
+    graph = imported(route(edge))["graph"]
+    assert graph == {"edges": [["0", "1", weight]], "directed": True, "nodes": ["2"]}
+    assert ("gives way to the distance" in caplog.text) == (edge.get("cost") == 2.5 != weight)
+
+
+def test_no_distance_is_taken_across_frames(imported):
+    with pytest.raises(mv.ProblemError, match=r"'map' and node 1 in 'dock'.*`overridable: false`"):
+        imported(route({}, frames=[None, "dock"]))
+    fixed = route({"cost": 2, "overridable": False}, frames=[None, "dock"])
+    assert imported(fixed)["graph"]["edges"] == [["0", "1", 2]]
+    assert imported(route({}, frames=["map", None, "dock"]))["graph"]["edges"] == [["0", "1", 5]]
+
+
+def test_degrees_as_qgis_saves_them(imported):
+    plan = json.loads(collection(feature("Polygon", [box(10, 60, 10.0002, 60.0001)])))
+    plan["crs"] = {"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}
+    assert floor(imported(json.dumps(plan))).bounds == pytest.approx((0, 0, 11.13, 11.13), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "Run 7\n\nversion 1.0\n# first\n0 maps/f0.map 4 3 1 0 2 2 3\n",
+        "version 1;;;;;;;;\r\n0;f0.map;4;3;1;0;2;2;3,41\r\n;;;;;;;;\r\n",
+        'version 1\nbucket,map,w,h,x,y,x,y,length\n0,"F0.map",4.0,3.0,1.0,0.0,2.0,2.0,3\n',
+    ],
+    ids=["titled", "semicolons", "pandas"],
+)
+def test_scenarios_as_people_save_them(imported, caplog, scenario):
+    data = imported(GRID, scenario)
+    assert (data["robots"][0]["start"], data["regions"]) == ("x1y0", {"goal1": ["x2y2"]})
+    assert caplog.text == ""
+
+
+def test_a_scenario_for_a_map_of_another_name_is_warned_of(imported, caplog):
+    imported(GRID, SCENARIO)
+    assert "the scenario is for my map.map" in caplog.text
+
+
+def test_raw_with_negate_says_which_reading_it_takes(imported, tmp_path, caplog):
+    Image.fromarray(np.where(PIXELS == 254, 0, 255).astype(np.uint8)).save(tmp_path / "m.png")
+    assert floor(imported(ros(mode="raw", negate=1), tolerance=0.01)).equals(FREE)
+    assert "as in Nav2; ROS 1 would" in caplog.text
+
+
+TUPLES = """\
+!Ts
+init: {? !!python/tuple [0, -1] : 1}
+graph:
+  edges:
+  - !!python/tuple [&a !!python/tuple [0, -1], &b !!python/tuple [0, 1], {weight: 2}]
+  nodes:
+    *b : {prop: !!set {goal: null}}
+    ? !!python/tuple [5, 5]
+    : {}
+"""
+
+
+def test_lomap_grids(imported):
+    data = imported(TUPLES, formula="F goal")
+    assert data["graph"] == {"edges": [["0_-1", "0_1", 2]], "directed": True, "nodes": ["5_5"]}
+    assert mv.plan(mv.Problem.from_dict(data)).moves == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("t,a,b,Notes\n0,c1,c4,start\n1,c2,c4,\n2,c3,c5,done\n", "column 'Notes'"),
+        ("a,why,b\nc1,both wait here,c4\nc2,,c4\nc3,b goes on alone,c5\n", "column 'why'"),
+        ("t,a,b\ns,cell,cell\n0,c1,c4\n1,c2,c4\n2,c3,c5\n", "f0:2: skipped this row of units"),
+        ("a,b\n[cell],-\nc1,c4\nc2,c4\nc3,c5\n", "row of units"),
+        ("Here, as asked:\n```csv\na,b\nc1,c4\nc2,c4\nc3,c5\n```\nThanks, Z\n", "Markdown fence"),
+        ("| a | b |\n|---|:--|\n| c1 | c4 |\n| c2 | c4 |\n| c3 | c5 |\n", ""),
+    ],
+    ids=["notes", "sentences", "units", "units without a clock", "fence", "table"],
+)
+def test_what_is_no_path_is_skipped_and_named(imported, caplog, text, said):
+    data = imported(text)
+    assert data["robots"] == [{"name": "a"}, {"name": "b"}]
+    assert data["run"] == {"prefix": [["c1", "c4"], ["c2", "c4"]], "suffix": [["c3", "c5"]]}
+    assert said in caplog.text and bool(said) == bool(caplog.text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ann,memo\nx,y\ny,x\n",
+        "ann,bob\nbay one,north loading bay\nhall,the far end\n",
+        "a1,b1\ns,m\nxx,yy\n",
+    ],
+    ids=["a robot called memo", "long names", "cells called s and m"],
+)
+def test_no_robot_or_step_is_taken_for_a_remark(imported, text):
+    run = imported(text)["run"]
+    assert run["prefix"] + run["suffix"] == [r.split(",") for r in text.split("\n")[1:-1]]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["склад", "дверь"]),
+        ("cp1251", ["А1", "Б1"]),
+        ("gbk", ["会议室", "门"]),
+        ("gbk", ["A区", "B区"]),
+        ("shift_jis", ["ドア", "倉庫"]),
+        ("cp1250", ["mały", "duży"]),
+    ],
+)
+def test_a_code_page_is_asked_for_and_then_read(cli, tmp_path, encoding, names):
+    (tmp_path / "p.csv").write_bytes(
+        "\n".join(["t,ann", *map("{0[0]},{0[1]}".format, enumerate(names))]).encode(encoding)
+    )
+    refused = cli("import", "p.csv")
+    assert (refused.status, "--encoding" in refused.err, f"{encoding} gives" in refused.err) == (
+        2,
+        True,
+        True,
+    )
+    run = cli("import", "p.csv", "--encoding", encoding, "--json").json()["run"]
+    assert run == {"prefix": [names[:1]], "suffix": [names[1:]]}
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Größe", "estação", "salle à manger", "été", "Ærø", "20 °C", "3×4 m²", "l’entrée", "nº 5"],
+)
+def test_western_text_needs_no_encoding(imported, name):
+    assert imported(f"t,ann\n0,{name}\n".encode("cp1252"))["run"]["suffix"] == [[name]]
 
 
 def system(name, start, own):
@@ -207,6 +344,10 @@ def test_paths_from_another_planner_get_their_synchronization(imported):
         ([GRID.replace("G", "?")], "f0:5: unknown terrain"),
         ([GRID.replace("height 3", "height 99999999")], "header says 99999999"),
         ([GRID, SCENARIO.replace("\t1\t0", "\t2\t0")], "f1:2: x2y0 is no free cell"),
+        ([GRID, SCENARIO.replace("4\t3", "8\t8")], "f1:2: .*differ.*8 by 8.*4 by 3"),
+        ([GRID, SCENARIO.replace("\t1\t0", "\t1.5\t0")], "f1:2: the start x is '1.5'"),
+        ([TUPLES + "    0_1: {}\n"], "would both be '0_1'"),
+        (["t,a,b\nn/a,c1,c2\n1,c3,c4\n"], "f0:2: the time"),
         ([SCENARIO], "needs its .map file"),
         ([GRID, GRID], "another of the files"),
         ([ros()], "m.png: cannot be read"),
@@ -224,7 +365,7 @@ def test_paths_from_another_planner_get_their_synchronization(imported):
         (["0,c1\n1,c2\n2,c1\n"], "add a header"),
         (["t,a\n#N/A,c1\n1,c2\n"], "f0:2: the time"),
         (["a,b\nc1,c2\n#REF!,c2\n"], "f0:3: #REF! is a spreadsheet"),
-        (['// exported\n{"type": "FeatureCollection", "features": []}'], "f0"),
+        (['// exported\n{"type": "FeatureCollection", "features": []}'], "f0: there is no polygon"),
         (["just words"], "format is unknown"),
         (["formula: F a\n"], "problem file already"),
     ],

@@ -46,7 +46,7 @@ def test_the_papers_final_sets():
 def test_a_cell_held_over_two_moments_does_not_empty_the_language(cli):
     result = cli("verify", MODELS / "stuck_automaton.yaml")
     assert result.status == 1
-    for part in ("G !(a & b)", "r2 runs ahead of r1", "A weak moment at 3 would rule"):
+    for part in ("G !(a & b)", "r2 runs ahead of r1", "A weak moment at 4 would rule"):
         assert part in result.out
 
 

@@ -1,0 +1,85 @@
+"""Tells a slip in typing a name from a name that is meant to differ."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator
+from itertools import zip_longest
+from typing import Literal, TypeAlias
+
+Slip: TypeAlias = Literal["punctuation", "omission", "transposition", "substitution"]
+
+# Cyrillic and Greek letters that print as Latin ones do, each before its twin.
+_TWINS = "аaеeоoрpсcуyхxіiјjѕsοoАAВBЕEКKМMНHОOРPСCТTХXΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΧX"
+_LATIN = str.maketrans(_TWINS[::2], _TWINS[1::2])
+_SPACING = re.compile(r"(?<=\d)([\s_]+)(?=\d)|[\s_]+")  # `1 11` is not `11 1`
+# A dash after a word is punctuation, and elsewhere a sign: `dock-3`, but `x-3`.
+_WORD = re.compile(r"(?<![^\W\d_]{2})-?\d+|\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
+_SHORTEST = 4  # shorter words, such as `ne` and `nw`, are labels
+_LONGEST = 40
+_SERIES = ("abcdef", "nesw", "lr", "xyz")
+
+
+def folded(name: str) -> str:
+    """The name without its case, spacing and Unicode form."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
+    name = unicodedata.normalize("NFKC", name)
+    visible = "".join(c for c in name if unicodedata.category(c) != "Cf")
+    return _SPACING.sub(lambda gap: " " * bool(gap[1]), visible).casefold()
+
+
+def alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Pairs of different names that a reader takes for one."""
+    first: dict[tuple[bool, str], str] = {}
+    for name in dict.fromkeys(names):
+        keys = [(False, folded(name)), (True, folded(name.translate(_LATIN)))]
+        if others := [other for key in keys if (other := first.setdefault(key, name)) != name]:
+            yield others[0], name
+
+
+def slips(names: Collection[str], others: Iterable[str]) -> Iterator[tuple[str, str, Slip]]:
+    """Each name with those of the others that are one slip away. Numbers must agree."""
+    index: dict[tuple[str, ...], list[str]] = {}
+    for name in names:
+        for key in _keys(name):
+            index.setdefault(key, []).append(name)
+    for other in others if index else ():
+        for name in {name: None for key in _keys(other) for name in index.get(key, ())}:
+            if folded(name) != folded(other) and (kind := _slip(name, other)):
+                yield name, other, kind
+
+
+def _words(name: str) -> list[str]:
+    """`Dock-B07` has the words dock, b and 7. A 0 inside a word stands for an o."""
+    name = unicodedata.normalize("NFKC", name)
+    name = re.sub(r"(?<=[a-z])0+(?=[a-z]{2})|(?<=[a-z])0(?=o)|(?<=[a-z]o)0(?=[a-z])", _as_o, name)
+    return [re.sub(r"^0+(?=\d)", "", word).casefold() for word in _WORD.findall(name)]
+
+
+def _as_o(zeros: re.Match[str]) -> str:
+    return "o" * len(zeros[0])
+
+
+def _keys(name: str) -> Iterator[tuple[str, ...]]:
+    """Names that are one slip apart share a key, so that not every pair need be compared."""
+    if words := _words(name):
+        yield tuple(words)
+    for n, word in enumerate(words):
+        for cut in range(len(word)) if _SHORTEST <= len(word) <= _LONGEST else ():
+            if word.isalpha():
+                yield *words[:n], word[:cut] + word[cut + 1 :], *words[n + 1 :]
+
+
+def _slip(name: str, other: str) -> Slip | None:
+    pairs = [pair for pair in zip(_words(name), _words(other), strict=True) if pair[0] != pair[1]]
+    if len(pairs) != 1:
+        return None if pairs else "punctuation"
+    same = next(n for n, (a, b) in enumerate(zip_longest(*pairs[0])) if a != b)
+    short, long = sorted((word[same:] for word in pairs[0]), key=len)
+    if len(long) == 1 and any(short in series and long in series for series in _SERIES):
+        return None  # `gatea` and `gateb`
+    if short == long[1:]:
+        return "omission"
+    if short == long[1::-1] + long[2:]:
+        return "transposition"
+    return "substitution" if short[1:] == long[1:] else None

@@ -1,0 +1,29 @@
+"""What to do next about a plan that is violated. Each piece of advice works when followed."""
+
+from mrrc_verify.formula import Formula
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.problem import Problem
+from mrrc_verify.verification.backend import Query
+
+
+def broken_in_lockstep(query: Query) -> Formula | None:
+    """A conjunct that the run itself breaks. Without one, some sync plan holds."""
+    truth = evaluator(query.mission, query.run.prefix, query.run.suffix)
+    return next((part for part in conjuncts(query.mission.formula) if not truth.holds(part)), None)
+
+
+def advice(problem: Problem, query: Query) -> str:
+    if broken_in_lockstep(query) is not None:
+        return another_run(problem)
+    option = " --acceptance paper" * (query.acceptance == "paper")
+    return (
+        f"Other timings may break it too. `mrrc-verify sync{option}` finds a whole plan that "
+        "holds, in one step."
+    )
+
+
+def another_run(problem: Problem) -> str:
+    if problem.has_world:
+        return "`mrrc-verify plan` looks for another run."
+    return "Change the run or the formula; given a `graph`, `mrrc-verify plan` looks for a run."
