@@ -14,7 +14,7 @@ test: tools
 # The same tests, with every dependency at the lowest version that pyproject.toml declares.
 test-lowest: tools
 	$(PYTHON) -m venv --clear .venv/lowest
-	sed -n 's/.*"\([a-z]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | grep -v hatchling >.venv/lowest/pins
+	sed -n 's/.*"\([a-z][a-z]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | grep -v hatchling >.venv/lowest/pins
 	.venv/lowest/bin/pip install --quiet --constraint .venv/lowest/pins --editable '.[dev]'
 	.venv/lowest/bin/pytest --numprocesses auto --dist worksteal --quiet
 

@@ -24,8 +24,8 @@ def backend(request):
 
 
 @pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    """Runs the command line in this process, in an empty folder."""
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder. Under a limit it forks."""
     monkeypatch.chdir(tmp_path)
 
     def run(*words):
@@ -33,7 +33,7 @@ def cli(capsys, tmp_path, monkeypatch):
             status = main([str(word) for word in words])
         except SystemExit as stop:
             status = stop.code
-        out, err = capsys.readouterr()
+        out, err = capfd.readouterr()
         return SimpleNamespace(status=status, out=out, err=err, json=lambda: json.loads(out))
 
     return run

@@ -1,3 +1,4 @@
+import resource
 import shutil
 from contextlib import contextmanager
 from xml.etree import ElementTree
@@ -13,6 +14,8 @@ NASTY = "</script><b>$x^$"
 
 @pytest.fixture(scope="module")
 def browser():
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        pytest.skip("Chromium reserves terabytes of addresses, which `ulimit -v` forbids")
     found = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )

@@ -117,3 +117,10 @@ def test_plugins(plugins):
     assert re.search(r"tiny +ready", listing)
     everyone = process("verify", stuck, "--backend", "all", env=plugins)
     assert (everyone.returncode, "DISAGREE" in everyone.stderr) == (3, True)
+
+
+def test_the_way_round_spots_wheel_names_every_other_dependency():
+    declared = importlib.metadata.requires("mrrc-verify")
+    names = {re.match(r"\w+", each)[0] for each in declared if "extra ==" not in each}
+    listed = re.search(r"pip install (matplotlib .*)", (ROOT / "docs/dependencies.md").read_text())
+    assert set(listed[1].split()) == names - {"spottl"}

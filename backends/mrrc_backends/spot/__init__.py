@@ -27,8 +27,11 @@ class SpotBackend(Backend):
 
             return str(spot.version())
         except (ImportError, AttributeError) as error:
+            state = "is not installed"
+            if getattr(error, "name", None) != "spot":
+                state = f"does not load ({error}), so uninstall it"
             raise BackendError(
-                "Spot is not installed; on x86-64 Linux run `pip install spottl`, "
+                f"Spot {state}; on x86-64 Linux with glibc 2.34 or later run `pip install spottl`, "
                 "elsewhere get it from conda-forge or Homebrew, or use --backend reference"
             ) from error
 
