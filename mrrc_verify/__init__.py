@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-from mrrc_verify.errors import (
+from mrrc_verify.base.errors import (
     BackendError,
     FormulaError,
     InfeasibleError,
@@ -19,48 +19,52 @@ from mrrc_verify.errors import (
     NoAnswerError,
     ProblemError,
 )
-from mrrc_verify.files.problem_file import json_schema, load
 from mrrc_verify.problem import Problem, Robot, Unicycle
-from mrrc_verify.run import IndividualRun, Moment, Run, Traffic
+from mrrc_verify.problem.loading import load
+from mrrc_verify.problem.run import IndividualRun, Moment, Run, Traffic
+from mrrc_verify.problem.schema import json_schema
 from mrrc_verify.verification.automaton import TeamAutomaton
 from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, Verdict
+from mrrc_verify.verification.explanation.story import Counterexample
 from mrrc_verify.verification.registry import backends
-from mrrc_verify.verification.story import Counterexample
-from mrrc_verify.verification.verify import Verification, verify
 from mrrc_verify.world import Abstraction, Graph, Map
 
 if TYPE_CHECKING:
-    from mrrc_verify.deployment.coordinator import Coordinator, Signal
-    from mrrc_verify.deployment.deploy import Deployment, deploy
-    from mrrc_verify.deployment.executor import Command, Executor, Pose
-    from mrrc_verify.deployment.strategy import Strategy
-    from mrrc_verify.examples import example_paths
-    from mrrc_verify.exporting import Encoder, export
-    from mrrc_verify.files.strategies_file import load_strategies
-    from mrrc_verify.importing.draft import Draft
-    from mrrc_verify.importing.import_files import import_files
-    from mrrc_verify.planning.plan import Planning, plan
+    from mrrc_verify.execution.coordinator import Coordinator, Signal
+    from mrrc_verify.execution.executor import Command, Executor, Pose
+    from mrrc_verify.execution.strategy import Strategy
+    from mrrc_verify.formats.encoder import Encoder
+    from mrrc_verify.formats.examples import example_paths
+    from mrrc_verify.formats.importing.draft import Draft
+    from mrrc_verify.formats.importing.import_files import import_files
+    from mrrc_verify.formats.strategies import load_strategies
+    from mrrc_verify.pipeline.deploy import Deployment, deploy
+    from mrrc_verify.pipeline.export import export
+    from mrrc_verify.pipeline.plan import Planning, plan
+    from mrrc_verify.pipeline.simulate import Simulation, simulate
+    from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
+    from mrrc_verify.pipeline.verify import Verification, verify
     from mrrc_verify.simulation.disturbances import Disturbances
-    from mrrc_verify.simulation.simulate import Simulation, simulate
     from mrrc_verify.simulation.trial import Trial
-    from mrrc_verify.synchronization.synchronize import Synchronization, synchronize
 
-# `verify` starts faster without the other stages, so they load on first use.
+# A command or a robot starts faster without the stages that it does not use.
 _LATER = {
-    "deployment.coordinator": ("Coordinator", "Signal"),
-    "deployment.deploy": ("Deployment", "deploy"),
-    "deployment.executor": ("Command", "Executor", "Pose"),
-    "deployment.strategy": ("Strategy",),
-    "examples": ("example_paths",),
-    "exporting": ("Encoder", "export"),
-    "files.strategies_file": ("load_strategies",),
-    "importing.draft": ("Draft",),
-    "importing.import_files": ("import_files",),
-    "planning.plan": ("Planning", "plan"),
+    "execution.coordinator": ("Coordinator", "Signal"),
+    "execution.executor": ("Command", "Executor", "Pose"),
+    "execution.strategy": ("Strategy",),
+    "formats.encoder": ("Encoder",),
+    "formats.examples": ("example_paths",),
+    "formats.importing.draft": ("Draft",),
+    "formats.importing.import_files": ("import_files",),
+    "formats.strategies": ("load_strategies",),
+    "pipeline.deploy": ("Deployment", "deploy"),
+    "pipeline.export": ("export",),
+    "pipeline.plan": ("Planning", "plan"),
+    "pipeline.simulate": ("Simulation", "simulate"),
+    "pipeline.synchronize": ("Synchronization", "synchronize"),
+    "pipeline.verify": ("Verification", "verify"),
     "simulation.disturbances": ("Disturbances",),
-    "simulation.simulate": ("Simulation", "simulate"),
     "simulation.trial": ("Trial",),
-    "synchronization.synchronize": ("Synchronization", "synchronize"),
 }
 
 __all__ = [

@@ -6,13 +6,13 @@ Each case is small enough to decide by thought, and aims at one way to get the s
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mrrc_verify.errors import MrrcError
+from mrrc_verify.base.errors import MrrcError
+from mrrc_verify.pipeline.synchronize import synchronize
+from mrrc_verify.pipeline.verify import verify
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.run import Moment, Run
-from mrrc_verify.synchronization.synchronize import synchronize
+from mrrc_verify.problem.run import Moment, Run
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
-from mrrc_verify.verification.verify import verify
 
 __all__ = ["CASES", "Case", "failures"]
 

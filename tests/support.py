@@ -90,3 +90,16 @@ def eventually(condition):
     """Wait for it; the test's own time limit ends a wait in vain."""
     while not condition():
         time.sleep(0.01)
+
+
+NASTY = "</script><b>$x^$"
+
+
+def nasty_problem():
+    problem = model("paper_map")
+    regions = {NASTY if name == "p3" else name: ring for name, ring in problem.map.regions.items()}
+    return problem.replace(
+        formula=problem.formula.replace("p3", f'"{NASTY}"'),
+        map=mv.Map(problem.map.boundary, regions),
+        robots=[mv.Robot(NASTY, problem.robots[0].start), *problem.robots[1:]],
+    )

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mrrc_verify import BackendError, LimitError
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.isolation import unwinding_on_termination
-from mrrc_verify.tether import tether
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.isolation import unwinding_on_termination
+from mrrc_verify.base.tether import tether
 
 _MOST_OUTPUT = 64 * 2**20
 

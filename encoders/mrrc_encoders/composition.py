@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from mrrc_encoders.names import identifier, remark
+from mrrc_encoders.names import identifier, labels, remark
 from mrrc_verify import Abstraction, Query
-from mrrc_verify.formula import Atom, Dialect, Formula, Mission, Proposition, propositions, render
+from mrrc_verify.formula import Atom, Dialect, Formula, Mission, Proposition, render
 from mrrc_verify.formula.rewriting import invariant, state_predicates
 from mrrc_verify.formula.syntax import conjunction, op, operands_of, substitute
 
@@ -63,8 +63,7 @@ class Composition:
 
     @cached_property
     def atoms(self) -> dict[Proposition, str]:
-        """An identifier for each atom of the formula; without any, for each region."""
-        found = propositions(self._formula) or list(map(Atom, self.mission.regions))
+        found = labels(self._formula, self.mission)
         return {atom: identifier("in", n, str(atom)) for n, atom in enumerate(found)}
 
     def definition(self, atom: Proposition) -> str:

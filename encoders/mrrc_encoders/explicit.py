@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import islice, product
 from typing import TypeVar
 
+from mrrc_encoders.names import labels
 from mrrc_verify import Abstraction, Encoder, LimitError, Query
-from mrrc_verify.formula import Atom, Mission, Proposition, propositions
+from mrrc_verify.formula import Mission, Proposition
 
 T = TypeVar("T")
 
@@ -25,7 +26,7 @@ class Explicit:
 
     @property
     def atoms(self) -> list[Proposition]:
-        return propositions(self.mission.formula) or list(map(Atom, self.mission.regions))
+        return labels(self.mission.formula, self.mission)
 
     @staticmethod
     def of_query(query: Query, bounded: bool = True) -> "Explicit":

@@ -3,6 +3,13 @@
 import json
 import re
 
+from mrrc_verify.formula import Atom, Formula, Mission, Proposition, propositions
+
+
+def labels(formula: Formula, mission: Mission) -> list[Proposition]:
+    """The atoms that a model is labelled with: the formula's, or without any, each region."""
+    return propositions(formula) or list(map(Atom, mission.regions))
+
 
 def identifier(stem: str, index: int, name: str) -> str:
     """Unique by its number, and recognisable by the name's plain letters."""

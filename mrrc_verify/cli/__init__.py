@@ -10,12 +10,12 @@ from contextlib import suppress
 from importlib import import_module
 
 from mrrc_verify import __version__
+from mrrc_verify.base.errors import InfeasibleError, MrrcError, NoAnswerError, ProblemError
 from mrrc_verify.cli import status
 from mrrc_verify.cli.limits import within_limits
 from mrrc_verify.cli.terminal import Refused, reporting
-from mrrc_verify.errors import InfeasibleError, MrrcError, NoAnswerError, ProblemError
-from mrrc_verify.files.document import Document
-from mrrc_verify.files.text import read_text
+from mrrc_verify.storage.document import Document
+from mrrc_verify.storage.text import read_text
 
 _COMMANDS = {
     "deploy": "run every missing stage, and write the plan, the strategies and a report",

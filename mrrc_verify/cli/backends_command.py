@@ -1,9 +1,10 @@
 import argparse
 
 from mrrc_verify import backends
+from mrrc_verify.base.display import table
 from mrrc_verify.cli import options, status
-from mrrc_verify.files.output import to_json
-from mrrc_verify.results import table
+from mrrc_verify.conformance import CASES, failures
+from mrrc_verify.storage.output import to_json
 from mrrc_verify.verification.registry import get_backend
 
 
@@ -18,8 +19,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if "checked" in args:
-        from mrrc_verify.conformance import CASES, failures
-
         (backend := get_backend(args.checked)).version()
         wrong = list(failures(backend))
         print(

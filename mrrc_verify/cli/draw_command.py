@@ -3,9 +3,11 @@ import io
 import warnings
 from pathlib import Path
 
-from mrrc_verify import ProblemError, simulate
+from matplotlib import rc_context
+
+from mrrc_verify import ProblemError, pictures, simulate
 from mrrc_verify.cli import options, status
-from mrrc_verify.files.output import write_files
+from mrrc_verify.storage.output import write_files
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +26,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if (format := args.output.suffix.lower()[1:]) not in ("svg", "png", "pdf"):
         raise ProblemError("the name must end in .svg, .png or .pdf", source=str(args.output))
-    from matplotlib import rc_context
-
-    from mrrc_verify import pictures
-
     problem = options.problem(args)
     with rc_context({"svg.fonttype": "none"} if format == "svg" else {}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -1,5 +1,8 @@
 import argparse
 import hashlib
+import multiprocessing
+import os
+import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -8,7 +11,6 @@ from pathlib import Path
 from mrrc_verify import NoAnswerError, ProblemError
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.terminal import clear_progress
-from mrrc_verify.tether import end_with_parent
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        from mrrc_verify import fuzzing
+        from mrrc_verify import fuzzing  # needs Hypothesis
     except ImportError as error:
         raise NoAnswerError(str(error)) from error
     subject = {"backend": args.backend, "synchronizer": args.synchronizer}
@@ -75,7 +77,18 @@ def _executor(args: argparse.Namespace) -> Iterator[Executor | None]:
         with client:
             yield client.get_executor()
     elif args.jobs > 1:
-        with ProcessPoolExecutor(args.jobs, initializer=end_with_parent) as pool:
+        with ProcessPoolExecutor(args.jobs, initializer=_end_with_parent) as pool:
             yield pool
     else:
         yield None
+
+
+def _end_with_parent() -> None:
+    """A worker whose parent was killed would otherwise wait for work for ever."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

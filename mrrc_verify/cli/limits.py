@@ -5,9 +5,9 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import LimitError
-from mrrc_verify.isolation import isolated
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import LimitError
+from mrrc_verify.base.isolation import isolated
 
 _OVERTIME = 1.0  # seconds past the timeout in which a stage may still hand in its best result
 

@@ -2,10 +2,10 @@ import argparse
 from pathlib import Path
 
 from mrrc_verify import ProblemError, example_paths
+from mrrc_verify.base.display import table
+from mrrc_verify.base.errors import did_you_mean
 from mrrc_verify.cli import status
-from mrrc_verify.errors import did_you_mean
-from mrrc_verify.files.output import write_files
-from mrrc_verify.results import table
+from mrrc_verify.storage.output import write_files
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

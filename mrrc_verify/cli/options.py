@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify import Problem, load
-from mrrc_verify.reductions import REDUCTIONS
+from mrrc_verify.base.reductions import REDUCTIONS
 
 
 def positive(text: str) -> float:

@@ -1,10 +1,10 @@
 import argparse
 
 from mrrc_verify import plan
+from mrrc_verify.base.display import table
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
-from mrrc_verify.files.problem_file import load_for_planning
-from mrrc_verify.results import table
+from mrrc_verify.problem.loading import load_for_planning
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

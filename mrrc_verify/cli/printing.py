@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from mrrc_verify.cli.terminal import clear_progress
-from mrrc_verify.files.output import to_json, write_files
+from mrrc_verify.storage.output import to_json, write_files
 
 
 class Result(Protocol):

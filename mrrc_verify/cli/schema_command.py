@@ -3,7 +3,7 @@ import argparse
 from mrrc_verify import json_schema
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import put
-from mrrc_verify.files.output import to_json
+from mrrc_verify.storage.output import to_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

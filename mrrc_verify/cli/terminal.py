@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mrrc_verify.log import progress
+from mrrc_verify.base.log import progress
 
 
 class Refused(BaseException):

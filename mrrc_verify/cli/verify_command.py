@@ -6,7 +6,7 @@ from pathlib import Path
 from mrrc_verify import Verdict, verify
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
-from mrrc_verify.files.output import to_json
+from mrrc_verify.storage.output import to_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

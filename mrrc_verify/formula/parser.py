@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple, NoReturn
 
-from mrrc_verify.errors import FormulaError, did_you_mean
-from mrrc_verify.formula.syntax import RELATIONS, UNARY, Atom, Const, Count, Formula, Op
+from mrrc_verify.base.errors import FormulaError, did_you_mean
+from mrrc_verify.formula.lexicon import CONSTANTS, PRECEDENCE, UNARY
+from mrrc_verify.formula.syntax import RELATIONS, Atom, Const, Count, Formula, Op
 
 MAX_DEPTH = 100
 
@@ -29,8 +30,6 @@ _TOKEN = re.compile(
     + ")",
     re.DOTALL,
 )
-PRECEDENCE = {"->": 1, "<->": 1, "|": 2, "xor": 3, "&": 4, "U": 5, "R": 5, "W": 5, "M": 5}
-CONSTANTS = {"true": True, "1": True, "⊤": True, "false": False, "0": False, "⊥": False}
 _NO_NEXT = (
     '"next" (X) is not allowed: robots that move at their own pace share no next step; '
     "say it with F or U"

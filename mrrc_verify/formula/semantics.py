@@ -1,4 +1,8 @@
-"""Direct evaluation on a lasso. A formula's truth is an integer with one bit a position."""
+"""Direct evaluation on a lasso. A formula's truth is an integer with one bit a position.
+
+It takes the truth of the atoms, and gives that of any formula. Every temporal operator is put as an
+until, whose goal, if it ever comes, comes within two laps.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import reduce

@@ -1,12 +1,13 @@
-"""The immutable syntax tree."""
+"""The immutable syntax tree, and its text."""
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-UNARY = ("!", "G", "F")
+from mrrc_verify.formula.lexicon import CONSTANTS, spelt
+
 TEMPORAL = frozenset("GFURWM")
 RELATIONS: dict[str, Callable[[int, int], bool]] = {
     ">=": operator.ge,
@@ -19,8 +20,6 @@ RELATIONS: dict[str, Callable[[int, int], bool]] = {
 
 class _Node:
     def __str__(self: Any) -> str:
-        from mrrc_verify.formula.printer import to_text
-
         return to_text(self)
 
 
@@ -82,6 +81,27 @@ Formula: TypeAlias = Const | Atom | Count | Op
 
 TRUE = Const(True)
 FALSE = Const(False)
+
+
+def to_text(formula: Formula, regions: Collection[str] = ()) -> str:
+    """Text that `parse` reads back as the same tree, given the same declared regions."""
+    match formula:
+        case Const(value):
+            return next(s for s in CONSTANTS if CONSTANTS[s] == value and s not in regions)
+        case Atom(region, robot):
+            return spelt(region) if robot is None else f"{spelt(robot)}.{spelt(region)}"
+        case Count(region, relation, bound):
+            return f"count({spelt(region)}) {relation} {bound}"
+    unary = len(formula.operands) == 1
+    parts = [
+        f"({to_text(f, regions)})"
+        if (isinstance(f, Op) and len(f.operands) > 1) or (unary and isinstance(f, Count))
+        else to_text(f, regions)
+        for f in formula.operands
+    ]
+    if unary:
+        return f"!{parts[0]}" if formula.operator == "!" else f"{formula.operator} {parts[0]}"
+    return f" {formula.operator} ".join(parts)
 
 
 def op(operator: str, *operands: Formula) -> Op:

@@ -1,7 +1,8 @@
 """An automaton for a formula, built on demand, whose states guess the truth of each until.
 
-On a lasso the true guesses repeat with the word's own prefix and cycle. So a cheapest lasso of a
-product with this automaton is a cheapest run, which a degeneralized automaton does not promise.
+It takes a formula, and gives the guesses that can follow one another on a letter. On a lasso the
+true guesses repeat with the word's own prefix and cycle. So a cheapest lasso of a product with this
+automaton is a cheapest run, which a degeneralized automaton does not promise.
 """
 
 from functools import reduce
@@ -9,7 +10,7 @@ from itertools import product
 from operator import and_
 from typing import NamedTuple
 
-from mrrc_verify.errors import LimitError
+from mrrc_verify.base.errors import LimitError
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import Const, Formula, Op, operands_of, propositions, subformulas
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations, product
 
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan
+from mrrc_verify.problem.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan
 
 
 def every_plan(run: Run) -> Iterator[SyncPlan]:

@@ -13,16 +13,16 @@ from pathlib import Path
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis.errors import Flaky
 
-from mrrc_verify.errors import LimitError, ProblemError, did_you_mean
-from mrrc_verify.files.document import Document
-from mrrc_verify.files.output import to_yaml, write_files
+from mrrc_verify.base.display import Displayed, plural, table
+from mrrc_verify.base.errors import LimitError, ProblemError, did_you_mean
+from mrrc_verify.base.log import progress
 from mrrc_verify.fuzzing.coverage import shapes
 from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
 from mrrc_verify.fuzzing.shrinking import shrunk_problem
 from mrrc_verify.fuzzing.subject import Subject, Synchronizer
-from mrrc_verify.log import progress
 from mrrc_verify.problem import Problem
-from mrrc_verify.results import Displayed, plural, table
+from mrrc_verify.storage.document import Document
+from mrrc_verify.storage.output import to_yaml, write_files
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.registry import get_backend
 

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
+from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.formula import Atom, Count, propositions
 from mrrc_verify.problem import Problem
 from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.settings import CheckSettings
 
 
 def shapes(problem: Problem) -> Iterator[str]:
@@ -17,7 +19,7 @@ def shapes(problem: Problem) -> Iterator[str]:
     features = {
         "a run": True,
         "holds in lockstep, fails with no synchronization": in_lockstep
-        and not Checker(problem.replace(avoid_collisions=False)).holds(()),
+        and not Checker(problem.replace(avoid_collisions=False), CheckSettings(), NEVER).holds(()),
         "empty prefix": not run.prefix,
         "suffix of one": len(run.suffix) == 1,
         "one robot": len(laps) == 1,

@@ -9,10 +9,11 @@ from itertools import combinations, permutations, product
 from hypothesis import strategies as st
 
 from mrrc_verify.formula import Atom, Const, Count, Formula, Mission, Op, parse, to_text
+from mrrc_verify.formula.lexicon import UNARY
 from mrrc_verify.formula.mission import evaluator
-from mrrc_verify.formula.syntax import RELATIONS, UNARY, op, subformulas, substitute
+from mrrc_verify.formula.syntax import RELATIONS, op, subformulas, substitute
 from mrrc_verify.problem import Problem, Robot, Unicycle
-from mrrc_verify.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan, with_cell
+from mrrc_verify.problem.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan, with_cell
 from mrrc_verify.world import Graph, Map
 
 REGIONS = ("a", "b", "c")

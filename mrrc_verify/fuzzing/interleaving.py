@@ -13,16 +13,16 @@ from typing import Literal, TypeAlias
 
 import networkx as nx
 
-from mrrc_verify.deployment.coordinator import Coordinator
-from mrrc_verify.deployment.strategy import Strategy, queues
-from mrrc_verify.errors import LimitError
-from mrrc_verify.files.strategies_file import read_strategies, strategies_json
+from mrrc_verify.base.errors import LimitError
+from mrrc_verify.execution.coordinator import Coordinator
+from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.formats.strategies import read_strategies, strategies_json
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Guess, Tableau
 from mrrc_verify.fuzzing.brute_force import collide
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import without_repeats
+from mrrc_verify.problem.run import without_repeats
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.fair_lasso import fair_lasso
 

@@ -11,19 +11,19 @@ from unicodedata import normalize
 
 from hypothesis import strategies as st
 
-from mrrc_verify.deployment.deploy import deploy
-from mrrc_verify.errors import FormulaError, InfeasibleError
-from mrrc_verify.files.document import Document
-from mrrc_verify.files.output import to_json, to_yaml
+from mrrc_verify.base.errors import FormulaError, InfeasibleError
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
 from mrrc_verify.fuzzing import generators
 from mrrc_verify.fuzzing.brute_force import cheaper_run, collide, every_plan
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
 from mrrc_verify.fuzzing.subject import Subject
-from mrrc_verify.planning.plan import plan
+from mrrc_verify.pipeline.deploy import deploy
+from mrrc_verify.pipeline.plan import plan
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.run import Moment, Run, lockstep
+from mrrc_verify.problem.run import Moment, Run, lockstep
+from mrrc_verify.storage.document import Document
+from mrrc_verify.storage.output import to_json, to_yaml
 from mrrc_verify.verification.automaton import Acceptance
 
 Data = dict[str, Any]

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from mrrc_verify.errors import ProblemError
+from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formula import Atom, Formula, Op, propositions, to_text
 from mrrc_verify.formula.syntax import FALSE, subformulas, substitute
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.run import Moment, Run
+from mrrc_verify.problem.run import Moment, Run
 
 
 def shrunk_problem(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:

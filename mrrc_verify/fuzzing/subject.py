@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import LimitError, ProblemError
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import LimitError, ProblemError
+from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Moment, SyncPlan
-from mrrc_verify.synchronization.synchronize import Synchronization, synchronize
+from mrrc_verify.problem.run import Moment, SyncPlan
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.story import Counterexample, explain
+from mrrc_verify.verification.explanation.story import Counterexample, explain
+from mrrc_verify.verification.settings import CheckSettings
 
 Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment]]
 
@@ -34,8 +35,8 @@ class Subject:
         reduce: bool = False,
         without: Collection[str] = (),
     ) -> Counterexample | None:
-        deadline = Deadline(_PATIENCE)
-        checker = Checker(problem, self.backend, acceptance, deadline, reduce, without)
+        settings = CheckSettings(self.backend, acceptance, reduce, without)
+        checker = Checker(problem, settings, Deadline(_PATIENCE))
         execution = checker.counterexample(checker.query.sync)
         return explain(checker.query, execution) if execution else None
 

@@ -1,4 +1,8 @@
-"""A lower bound from assigning robots to the regions that an instant still needs filled."""
+"""A lower bound from assigning robots to the regions that an instant still needs filled.
+
+It takes a skeleton, and gives its first vacancy with what each robot would add to the cost.
+Disjoint regions take different robots, so no run undercuts the cheapest assignment of detours.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """The choices that settle an open formula of a skeleton.
 
-Every run that fits a skeleton fits one of its refinements. The lower bound rests on that.
+Each function takes a skeleton and one of its open formulas, and yields refinements. Every run that
+fits the skeleton fits one of them. The lower bound rests on that.
 """
 
 from collections.abc import Iterator, Sequence

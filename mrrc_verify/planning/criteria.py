@@ -3,7 +3,7 @@
 import math
 
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Run
+from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.collisions import swaps
 
 

@@ -1,14 +1,18 @@
-"""Plain reasons why no run exists."""
+"""Plain reasons why no run exists.
+
+It takes a problem, and yields reasons. Each names something that every run would need, and that the
+starts, the team's size or the world rule out.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
+from mrrc_verify.base.display import plural
 from mrrc_verify.formula import Atom, Const, Count, Formula, Op, Proposition
 from mrrc_verify.formula.rewriting import conjuncts, invariant, normal_form
 from mrrc_verify.formula.syntax import operands_of
 from mrrc_verify.problem import Problem
-from mrrc_verify.results import plural
 from mrrc_verify.world import Abstraction
 
 

@@ -1,4 +1,8 @@
-"""Finds what a skeleton's cheapest run still gets wrong, and the refinements that mend it."""
+"""Finds what a skeleton's cheapest run still gets wrong, and the refinements that mend it.
+
+It takes a skeleton and its timed routes, and gives refinements that between them keep every
+solution. Which flaw is taken first affects only the speed.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -11,7 +15,7 @@ from mrrc_verify.planning.assignment import unplaced
 from mrrc_verify.planning.branching import disjunct, one_of, witness, witnessed
 from mrrc_verify.planning.routing import Router
 from mrrc_verify.planning.skeleton import Skeleton
-from mrrc_verify.run import Cells
+from mrrc_verify.problem.run import Cells
 
 
 def formula_flaw(

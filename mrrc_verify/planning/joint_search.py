@@ -1,7 +1,8 @@
 """The complete search, over the team's joint states, for what skeletons leave undecided.
 
-Only states cheaper than the best known run are made. Over cells it is exact. Over zones, which
-are connected sets of cells that look alike, it is far smaller and still tells whether a run exists.
+It takes a task, and offers it a run or raises its bound. Only states cheaper than the best known
+run are made. Over cells it is exact. Over zones, which are connected sets of cells that look alike,
+it is far smaller and still tells whether a run exists.
 """
 
 import heapq
@@ -10,17 +11,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 
-from mrrc_verify.errors import LimitError
+from mrrc_verify.base.errors import LimitError
 from mrrc_verify.formula import propositions
 from mrrc_verify.formula.tableau import Guess, Letter, Tableau
 from mrrc_verify.planning.lasso import cheapest_lasso
 from mrrc_verify.planning.scheduling import run_of, schedule
 from mrrc_verify.planning.skeleton import Phase, Skeleton, Vocabulary
 from mrrc_verify.planning.task import Task
-from mrrc_verify.run import Cells, with_cell, without_repeats
+from mrrc_verify.problem.run import Cells, with_cell, without_repeats
 from mrrc_verify.world import Abstraction
 
-_STEPS_A_SECOND = 300_000
+_STEPS_A_SECOND = 300_000  # turns an effort into a count of joint steps
 
 
 def search_cells(task: Task, effort: float) -> None:

@@ -1,4 +1,9 @@
-"""A cheapest accepting lasso of an explicit graph, with the prefix joining the cycle anywhere."""
+"""A cheapest accepting lasso of an explicit graph, with the prefix joining the cycle anywhere.
+
+It takes weighted edges and what each node owes, and gives the lasso. A lasso costs the distance to
+its join plus the cheapest cycle through that which pays every debt. Joins are tried in the order of
+a lower bound, until that passes the best.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,10 +15,10 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
 
-_MOST_EDGES = 20_000_000
-_NODES_A_SECOND = 3e7
+_MOST_EDGES = 20_000_000  # of the layered graph, for the sake of memory
+_NODES_A_SECOND = 3e7  # turns an effort into a count of scipy's steps
 
 
 def cheapest_lasso(

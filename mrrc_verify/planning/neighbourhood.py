@@ -1,4 +1,7 @@
-"""Large-neighbourhood search: keep most of a good skeleton's visits, and plan the rest anew."""
+"""Large-neighbourhood search: keep most of a good skeleton's visits, and plan the rest anew.
+
+It takes a skeleton and gives a looser one, with the whole mission. It proves nothing.
+"""
 
 from random import Random
 
@@ -6,7 +9,7 @@ from mrrc_verify.formula import Atom
 from mrrc_verify.planning.skeleton import Phase, Skeleton
 from mrrc_verify.planning.terrain import Area
 
-_MOST_DROPPED = 8
+_MOST_DROPPED = 8  # visits; more can improve more, but take far longer to place again
 
 
 def loosened(good: Skeleton, open_to: tuple[Area, ...], random: Random) -> Skeleton:

@@ -1,68 +1,82 @@
-"""Runs the searches with growing effort, until the answer is proven or good enough."""
+"""The planner's one entrance.
+
+It takes a problem, and gives the cheapest runs that it finds, with a lower bound. It runs the
+searches in rounds of doubling effort, until the bound meets the cost or the effort is spent. Each
+search only offers runs and raises the bound, and `Task` checks every run against the mission.
+"""
 
 import math
-from collections.abc import Collection
+from typing import NamedTuple
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import InfeasibleError, LimitError
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import InfeasibleError, LimitError
 from mrrc_verify.formula.tableau import satisfiable
 from mrrc_verify.planning.diagnosis import plain_obstacles
 from mrrc_verify.planning.joint_search import search_cells, search_zones
+from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.planning.skeleton_search import SkeletonSearch
 from mrrc_verify.planning.task import Task
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Run
 
-# Efforts are in seconds' worth of counted work, so the result does not depend on the machine.
-_FIRST, _ENOUGH, _MOST = 0.25, 2, 16
+_JOINT_STATES_A_SECOND = 20_000  # turns an effort into the size of a team's state space
 
 
-def solve(
-    problem: Problem,
-    deadline: Deadline,
-    without: Collection[str],
-    serial: bool = False,
-    ties: bool = False,
-) -> Task:
-    """A task with at least one run. With a deadline, the search goes on until proof or then."""
+class Runs(NamedTuple):
+    cheapest: list[Run]
+    """Runs of one cost; at least one."""
+    optimal: bool
+    lower_bound: float
+
+
+def find_runs(problem: Problem, settings: PlanSettings, deadline: Deadline) -> Runs:
+    """With a deadline, the search goes on until proof or then. Raises if it has no run."""
     if cause := next(plain_obstacles(problem), None):
         raise _no_run(problem, cause)
-    task = Task(problem, deadline, without, serial)
+    task = Task(problem, settings, deadline)
     try:
-        _search(task, ties)
+        _search(task, settings)
     except (LimitError, MemoryError):
         if not task.runs:
             raise
     if task.runs:
-        return task
+        return Runs(task.runs, task.settled, task.lower_bound)
     if not task.settled:
         raise LimitError("no run was found, nor is one ruled out; --timeout lets the search go on")
-    how = " with weak moments alone" * serial + " without collisions" * problem.avoid_collisions
+    how = (
+        " with weak moments alone" * settings.serial
+        + " without collisions" * problem.avoid_collisions
+    )
     raise _no_run(problem, f"this team cannot satisfy the formula in this world{how}")
 
 
-def _search(task: Task, ties: bool) -> None:
+def _search(task: Task, settings: PlanSettings) -> None:
+    first, enough, most = settings.first_effort, settings.enough_effort, settings.most_effort
     skeletons = None if "skeletons" in task.without else SkeletonSearch(task)
-    effort = _FIRST / 16 if _is_small(task, _FIRST / 16) else _FIRST
+    effort = first / 16 if _is_small(task, first / 16) else first
     while not task.settled:
         if skeletons:
             skeletons.advance(effort)
-            skeletons.improve(effort * (effort > _FIRST))
+            skeletons.improve(effort * (effort > first))
         if not task.settled and not task.runs and skeletons:
-            search_zones(task, min(effort, _MOST))
+            search_zones(task, min(effort, most))
         if not task.settled and (not task.runs or _is_small(task, effort)):
-            search_cells(task, min(effort, _MOST))
-        if effort >= _MOST and (not skeletons or skeletons.exhausted):
+            search_cells(task, min(effort, most))
+        if effort >= most and (not skeletons or skeletons.exhausted):
             break
-        if task.deadline.remaining is None and effort >= (_ENOUGH if task.runs else _MOST):
+        if task.deadline.remaining is None and effort >= (enough if task.runs else most):
             break
         effort *= 2
-    if ties and skeletons and task.runs:
-        skeletons.advance(_FIRST / 2, ties=True)
+    if settings.ties and skeletons and task.runs:
+        skeletons.advance(first / 2, ties=True)
 
 
 def _is_small(task: Task, effort: float) -> bool:
     """Whether the search over joint states has a chance to finish."""
-    return math.prod(len(system.successors) for system in task.systems) <= 20_000 * effort
+    return (
+        math.prod(len(system.successors) for system in task.systems)
+        <= _JOINT_STATES_A_SECOND * effort
+    )
 
 
 def _no_run(problem: Problem, cause: str) -> InfeasibleError:

@@ -1,11 +1,14 @@
-"""Other timings of the same moves. They cost the same, but may need less synchronization."""
+"""Other timings of the same moves. They cost the same, but may need less synchronization.
+
+Each function takes a run and gives one in which every robot keeps its own sequence of cells.
+"""
 
 from random import Random
 
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.planning.criteria import admits
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Cells, Run, with_cell, without_repeats
+from mrrc_verify.problem.run import Cells, Run, with_cell, without_repeats
 
 
 def _rows(run: Run) -> tuple[list[Cells], int]:

@@ -1,4 +1,8 @@
-"""Each robot's cheapest lasso through given areas. Given those, robots do not interact."""
+"""Each robot's cheapest lasso through given areas. Given those, robots do not interact.
+
+It takes a robot's itinerary, and gives the least cost and a route. A lasso is a walk to some cell
+and a closed walk from it, so the two costs are added for every cell and the least is taken.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.planning.terrain import Area, Areas, Costs, Terrain, cache_size
 from mrrc_verify.world import Abstraction
 

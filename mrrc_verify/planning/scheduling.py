@@ -1,4 +1,8 @@
-"""Times the robots' separate routes into one run."""
+"""Times the robots' separate routes into one run.
+
+It takes a skeleton, and gives the tuples of each phase. Robots only wait, so the cost is that of
+the routes. It may fail to keep a rule, which the caller then finds as a flaw.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -8,7 +12,7 @@ from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import is_temporal
 from mrrc_verify.planning.routing import Router
 from mrrc_verify.planning.skeleton import Phase, Skeleton
-from mrrc_verify.run import Cells, Run, with_cell, without_repeats
+from mrrc_verify.problem.run import Cells, Run, with_cell, without_repeats
 
 
 def schedule(skeleton: Skeleton, router: Router, apart: bool) -> list[list[Cells]]:

@@ -1,7 +1,8 @@
 """Branch and bound over skeletons.
 
-The robots' cheapest routes through a skeleton's areas bound the cost of every run that fits it.
-If they can be timed into a solution, that is the skeleton's best. Otherwise it is refined.
+It takes a task, offers it runs, and raises its lower bound. The robots' cheapest routes through a
+skeleton's areas bound the cost of every run that fits it. If they can be timed into a solution,
+that is the skeleton's best. Otherwise it is refined, into skeletons that keep all its solutions.
 """
 
 import heapq
@@ -12,9 +13,9 @@ from itertools import count
 from random import Random
 from typing import NamedTuple, TypeAlias
 
+from mrrc_verify.base.log import progress
 from mrrc_verify.formula import Atom, Count, Formula, propositions
 from mrrc_verify.formula.syntax import operands_of, subformulas
-from mrrc_verify.log import progress
 from mrrc_verify.planning.assignment import Vacancy, first_vacancy
 from mrrc_verify.planning.flaws import collision_flaw, formula_flaw
 from mrrc_verify.planning.neighbourhood import loosened
@@ -28,7 +29,7 @@ from mrrc_verify.planning.skeleton import (
 )
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.untangling import untangled
-from mrrc_verify.run import Cells
+from mrrc_verify.problem.run import Cells
 
 _Choice: TypeAlias = tuple[int, Formula] | None
 

@@ -1,29 +1,27 @@
 """What both searches share: the question, and the best answer so far."""
 
 import math
-from collections.abc import Collection
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.log import progress
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.log import progress
 from mrrc_verify.planning.criteria import admits, cost_of
 from mrrc_verify.planning.retiming import one_at_a_time
 from mrrc_verify.planning.routing import Router
+from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
-from mrrc_verify.run import Run
+from mrrc_verify.problem.run import Run
 
-_MOST_TIES = 20
+_MOST_TIES = 20  # runs of one cost that are kept for `deploy` to choose among
 
 
 class Task:
-    def __init__(
-        self, problem: Problem, deadline: Deadline, without: Collection[str], serial: bool
-    ) -> None:
+    def __init__(self, problem: Problem, settings: PlanSettings, deadline: Deadline) -> None:
         self.problem = problem
         self.mission = problem.mission
         self.systems = problem.abstractions
         self.deadline = deadline
-        self.without = without
-        self.serial = serial
+        self.without = settings.without
+        self.serial = settings.serial
         """Whether the run must be one that weak moments alone can enforce."""
         named = sorted({cell for region in self.mission.regions.values() for cell in region})
         self.router = Router(self.systems, named, deadline)

@@ -1,4 +1,8 @@
-"""Shortest walks of one robot through a sequence of areas, each a set of cells."""
+"""Shortest walks of one robot through a sequence of areas, each a set of cells.
+
+It takes a cell and the areas, and gives the cost of reaching each cell of the last. This is
+Dijkstra's search area by area, each seeded with the costs that the one before has left.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,6 +1,7 @@
 """Mends collisions in a timed skeleton by rerouting one robot after another.
 
-It proves nothing, but finds a run long before branching on each collision would.
+It takes the timed phases and an order of priority, and gives new ones, or none. It proves nothing,
+but finds a run long before branching on each collision would.
 """
 
 import heapq
@@ -11,10 +12,10 @@ from itertools import groupby, pairwise
 from mrrc_verify.planning.scheduling import keeps_rules
 from mrrc_verify.planning.skeleton import Skeleton
 from mrrc_verify.planning.task import Task
-from mrrc_verify.run import Cells, with_cell
+from mrrc_verify.problem.run import Cells, with_cell
 
-_JOINS = 3
-_DETOUR = 3
+_JOINS = 3  # cells to try as the start of a robot's lap
+_DETOUR = 3  # steps that a robot may stray from its route
 
 
 def untangled(

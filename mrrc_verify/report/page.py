@@ -1,84 +1,57 @@
 """Assembles the page. Users' text enters only as JSON, and the player sets it only as text."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.deployment.strategy import queues
-from mrrc_verify.errors import NoAnswerError
+from mrrc_verify.base.display import plural
+from mrrc_verify.execution.strategy import queues
 from mrrc_verify.problem import Problem
 from mrrc_verify.report.scenes import Canvas
-from mrrc_verify.results import plural
-from mrrc_verify.run import lockstep
+from mrrc_verify.simulation.comparison import Comparison, figures, plans, trials
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.story import Counterexample, explain
+from mrrc_verify.verification.explanation.necessity import Need
+from mrrc_verify.verification.explanation.story import Counterexample
 
-if TYPE_CHECKING:
-    from mrrc_verify.simulation.simulate import Simulation
-    from mrrc_verify.verification.verify import Verification
-
-_SECONDS_FOR_REASONS = 20
+_TITLES = {"plan": "The plan", "lockstep": "Lockstep", "unsynchronized": "No synchronization"}
 
 
-def simulation_page(simulation: "Simulation") -> str:
-    problem, canvas = simulation.problem, Canvas(simulation.problem)
-    drives = {
-        "plan": ("The plan", problem.sync),
-        "lockstep": ("Lockstep", lockstep(problem.require_run())),
-        "unsynchronized": ("No synchronization", ()),
-    }
+def simulation_page(driven: Comparison, needs: Sequence[Need]) -> str:
+    problem, canvas = driven.problem, Canvas(driven.problem)
     scenes = []
-    for name, trial in simulation._trials.items():
-        title, sync = drives[name]
-        scenes.append({"title": title, **canvas.drive(trial, queues(problem.replace(sync=sync)))})
-    noise = ", ".join(f"{name} {value:g}" for name, value in vars(simulation.disturbances).items())
+    for name, trial in trials(driven).items():
+        strategies = queues(problem.replace(sync=plans(problem)[name]))
+        scenes.append({"title": _TITLES[name], **canvas.drive(trial, strategies)})
+    noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {
-        "rows": simulation._rows(),
-        "caption": f"{plural(simulation.laps, 'lap')}, seed {simulation.seed}; {noise}.",
+        "rows": figures(driven),
+        "caption": f"{plural(driven.laps, 'lap')}, seed {driven.seed}; {noise}.",
     }
-    return _page(canvas, scenes, moments=simulation._reasons, comparison=comparison)
+    return _page(canvas, scenes, moments=[_reason(canvas, n) for n in needs], comparison=comparison)
 
 
-def reasons(simulation: "Simulation", deadline: Deadline) -> list[dict[str, Any]]:
-    """For each moment, the execution that breaks the mission without it."""
-    return list(_reasons(simulation, deadline.at_most(_SECONDS_FOR_REASONS)))
+def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
+    reason: dict[str, Any] = {"name": str(need.moment), "type": need.moment.type}
+    if not need.known:
+        return reason | {"why": "Not worked out; run `verify --report` without this moment."}
+    if (found := need.without_it) is None:
+        return reason | {"why": "The plan holds without it."}
+    scene = _counterexample(canvas, found, canvas.problem.replace(sync=need.rest))
+    scene["title"] = f"Without moment {need.moment.at}"
+    return reason | {"why": f"Without it, this can break: {found.broken}", "scene": scene}
 
 
-def _reasons(simulation: "Simulation", deadline: Deadline) -> Iterator[dict[str, Any]]:
-    problem, canvas = simulation.problem, Canvas(simulation.problem)
-    checker = Checker(problem, simulation._backend, deadline=deadline)
-    for moment in problem.sync or ():
-        rest = tuple(other for other in problem.sync or () if other != moment)
-        reason: dict[str, Any] = {"name": str(moment), "type": moment.type}
-        try:
-            execution = checker.counterexample(rest)
-        except NoAnswerError:
-            yield reason | {"why": "Not worked out; run `verify --report` without this moment."}
-            continue
-        if execution is None:
-            yield reason | {"why": "The plan holds without it."}
-            continue
-        found = explain(replace(checker.query, sync=rest), execution)
-        scene = _counterexample(canvas, found, problem.replace(sync=rest))
-        scene["title"] = f"Without moment {moment.at}"
-        yield reason | {"why": f"Without it, this can break: {found.broken}", "scene": scene}
-
-
-def verification_page(verification: "Verification") -> str:
-    problem, canvas = verification.problem, Canvas(verification.problem)
-    if found := verification.counterexample:
+def verification_page(problem: Problem, found: Counterexample | None, verdict: list[str]) -> str:
+    canvas = Canvas(problem)
+    if found:
         scene = _counterexample(canvas, found, problem) | {"title": "Counterexample"}
     else:
         run = problem.require_run()
         scene = canvas.execution(Execution(run.prefix, run.suffix), problem)
         scene["title"] = "The run in lockstep"
-    headline = str(verification).partition("\n")[0]
-    return _page(canvas, [scene], verdict=[str(verification.verdict), headline])
+    return _page(canvas, [scene], verdict=verdict)
 
 
 def _counterexample(canvas: Canvas, found: Counterexample, problem: Problem) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
-from mrrc_verify.deployment.strategy import Strategy, queues
+from mrrc_verify.execution.strategy import Strategy, meetings, queues
 from mrrc_verify.problem import Problem
-from mrrc_verify.simulation.trial import Trial, meetings
+from mrrc_verify.simulation.trial import Trial
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.world.map import Point
+from mrrc_verify.world.polygon import Point
 
 _MOST_FRAMES = 1500
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from random import Random
 
-from mrrc_verify.errors import ProblemError
+from mrrc_verify.base.errors import ProblemError
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,8 @@
-"""Steps all vehicles on one clock, from event to event, and carries their signals."""
+"""Steps all vehicles on one clock, from event to event, and carries their signals.
+
+It takes the vehicles, and gives a trace. No step goes past a crossing, a change of pace or a
+signal's arrival, so each of those is a sampled time.
+"""
 
 import heapq
 import math
@@ -7,11 +11,12 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.deployment.coordinator import Signal
-from mrrc_verify.errors import InternalError, LimitError
-from mrrc_verify.log import progress
-from mrrc_verify.simulation.disturbances import Disturbances, Pace
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import InternalError, LimitError
+from mrrc_verify.base.log import progress
+from mrrc_verify.execution.coordinator import Signal
+from mrrc_verify.simulation.disturbances import Pace
+from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.simulation.vehicles import Vehicle
 
 MAX_SAMPLES = 2_000_000
@@ -35,15 +40,15 @@ class Trace:
     messages: int = 0
 
 
-def drive(
+def trace_of(
     vehicles: Sequence[Vehicle],
-    disturbances: Disturbances,
-    seed: int,
+    settings: DriveSettings,
     spell: float,
     resend: float | None,
     deadline: Deadline,
 ) -> Trace:
     """Run until every vehicle has done its laps and come to rest."""
+    disturbances, seed = settings.disturbances, settings.seed
     names = [vehicle.coordinator.strategy.name for vehicle in vehicles]
     paces = [Pace(disturbances, f"{seed} {number}", spell) for number in range(len(names))]
     radio, trace, now = Random(seed), Trace(), 0.0

@@ -4,16 +4,13 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from itertools import groupby, pairwise
-from typing import Any, TypeAlias
+from typing import Any
 
-from mrrc_verify.deployment.strategy import Strategy
-from mrrc_verify.run import Cells
+from mrrc_verify.execution.strategy import Strategy, meetings
+from mrrc_verify.problem.run import Cells
 from mrrc_verify.simulation.engine import Trace
 from mrrc_verify.verification.backend import Execution, Query
 from mrrc_verify.verification.replay import replay
-
-Party: TypeAlias = list[tuple[int, int, bool]]
-"""For each participant: its index, its moves so far, and whether it must cross with the others."""
 
 
 @dataclass(frozen=True)
@@ -77,15 +74,3 @@ def judge(trace: Trace, query: Query, planned: Sequence[Strategy], laps: int) ->
         word=word,
         _trace=trace,
     )
-
-
-def meetings(planned: Sequence[Strategy], laps: int) -> dict[tuple[int, int], Party]:
-    """The party of each lap and moment."""
-    parties: dict[tuple[int, int], Party] = {}
-    for robot, strategy in enumerate(planned):
-        for entry in strategy.queue:
-            for lap in range(laps if entry.repeats else 1):
-                made = entry.after_moves + lap * strategy.lap_moves
-                together = entry.type == "strong" and entry.moves
-                parties.setdefault((lap, entry.moment), []).append((robot, made, together))
-    return parties

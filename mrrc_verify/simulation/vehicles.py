@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
-from mrrc_verify.deployment.coordinator import Coordinator, Signal
-from mrrc_verify.deployment.executor import Executor, Pose, Reminder, facets_of
-from mrrc_verify.deployment.strategy import Strategy
+from mrrc_verify.execution.coordinator import Coordinator, Signal
+from mrrc_verify.execution.executor import Executor, Pose, Reminder, facets_of
+from mrrc_verify.execution.strategy import Strategy
 
 _STRIDE = 0.25  # the longest step, in noses
 _SETTLING = 0.05  # a token's time in a cell before it says that it is there, in spells

@@ -1,1 +1,1 @@
-"""The fewest moments at which the robots must synchronize."""
+"""The fewest moments at which the robots must synchronize. Start at `search.find_sync`."""

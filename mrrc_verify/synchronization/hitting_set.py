@@ -1,10 +1,15 @@
-"""A cheapest set that meets every clause."""
+"""A cheapest set that meets every clause.
+
+It takes clauses and each item's cost, and gives the items. Prices on the clauses that no item's
+cost is short of bound every answer from below, so a greedy choice that meets their sum is optimal.
+Otherwise an integer program decides.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import InternalError
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import InternalError
 
 T = TypeVar("T", bound=Hashable)
 

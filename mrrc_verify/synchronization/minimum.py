@@ -1,16 +1,17 @@
 """A proven minimum of whole-team moments, from counterexamples.
 
-More moments only remove executions, and an execution obeys a set of whole-team moments exactly
-when it obeys each. So a counterexample gives a clause: every plan that holds has one of the
-moments that it breaches. A cheapest hitting set of such clauses that holds is a minimum.
+It takes a checker and each moment's cost, and gives a cheapest plan that holds. More moments only
+remove executions, and an execution obeys a set of whole-team moments exactly when it obeys each. So
+a counterexample gives a clause: every plan that holds has one of the moments that it breaches. A
+cheapest hitting set of such clauses that holds is a minimum.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
-from mrrc_verify.errors import InternalError
-from mrrc_verify.log import progress
-from mrrc_verify.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
+from mrrc_verify.base.errors import InternalError
+from mrrc_verify.base.log import progress
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.checker import Checker, Part

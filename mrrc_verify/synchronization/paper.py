@@ -1,9 +1,13 @@
-"""The paper's Algorithm 1, with the moment counted down once, after both types have failed."""
+"""The paper's Algorithm 1, with the moment counted down once, after both types have failed.
+
+It takes a run and a test of plans, and gives a plan that has passed the test. From the end, it
+seeks the last moment at which synchronization must begin, keeps that, and starts again after it.
+"""
 
 from collections.abc import Callable, Sequence
 
-from mrrc_verify.errors import InternalError
-from mrrc_verify.run import Moment, Run, SyncPlan, SyncType
+from mrrc_verify.base.errors import InternalError
+from mrrc_verify.problem.run import Moment, Run, SyncPlan, SyncType
 
 
 def algorithm_1(run: Run, holds: Callable[[SyncPlan], bool], types: Sequence[SyncType]) -> SyncPlan:

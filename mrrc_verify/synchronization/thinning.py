@@ -1,13 +1,14 @@
 """Takes away from a plan that holds, for as long as it still does.
 
-Each generator yields ever smaller plans that hold, so it can be stopped at any time.
+Each generator takes a plan and a test, and yields ever smaller plans that have passed it, so it can
+be stopped at any time. Less synchronization only adds executions, so nothing is tried twice.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from mrrc_verify.run import Moment, SyncPlan
+from mrrc_verify.problem.run import Moment, SyncPlan
 
 T = TypeVar("T")
 

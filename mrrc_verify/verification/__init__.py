@@ -1,1 +1,1 @@
-"""Does a sync plan hold? The automaton of its executions, and the way to a checker."""
+"""Does a sync plan hold? The automaton of its executions, and the way to a model checker."""

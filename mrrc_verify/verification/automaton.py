@@ -1,4 +1,9 @@
-"""A_{R,S,τ}: the automaton whose words are those of all executions of a sync plan."""
+"""A_{R,S,τ}: the automaton whose words are those of all executions of a sync plan.
+
+It takes a run and a sync plan, and gives states and transitions on demand. Each robot's part is
+compiled into a list of instructions, and a state is the place of each in its list. A transition
+lets any enabled groups step at once, which is the definition of an execution.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -6,8 +11,8 @@ from functools import cached_property
 from itertools import chain, combinations
 from typing import Literal, TypeAlias
 
-from mrrc_verify.errors import InternalError, ProblemError
-from mrrc_verify.run import Cells, Moment, Run
+from mrrc_verify.base.errors import InternalError, ProblemError
+from mrrc_verify.problem.run import Cells, Moment, Run
 
 Acceptance: TypeAlias = Literal["fair", "paper"]
 State: TypeAlias = tuple[int, ...]

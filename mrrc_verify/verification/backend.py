@@ -6,9 +6,9 @@ from enum import Enum
 from functools import cached_property
 from typing import ClassVar
 
-from mrrc_verify.errors import BackendError
+from mrrc_verify.base.errors import BackendError
 from mrrc_verify.formula import Mission
-from mrrc_verify.run import Cells, Run, SyncPlan
+from mrrc_verify.problem.run import Cells, Run, SyncPlan
 from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
 
 

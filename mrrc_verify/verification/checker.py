@@ -1,25 +1,38 @@
-"""Puts a problem's questions to a back end, and believes no answer that it can test."""
+"""Puts a problem's questions to a back end, and believes no answer that it can test.
 
-from collections.abc import Collection, Iterable
+It takes a sync plan for the problem's run, and gives an execution that breaks the mission, or none.
+The mission is split into parts that all hold exactly when it does. Each counterexample is replayed,
+and a "holds" is refused if even lockstep fails.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mrrc_verify.deadline import Deadline
-from mrrc_verify.errors import BackendError, InternalError, LimitError, MrrcError, NoAnswerError
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import (
+    BackendError,
+    InternalError,
+    LimitError,
+    MrrcError,
+    NoAnswerError,
+)
+from mrrc_verify.base.isolation import isolated
+from mrrc_verify.base.log import progress
+from mrrc_verify.base.reductions import switched_off
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.rewriting import conjuncts
-from mrrc_verify.log import progress
 from mrrc_verify.problem import Problem
-from mrrc_verify.reductions import switched_off
-from mrrc_verify.run import Moment, Run, SyncPlan, SyncType
+from mrrc_verify.problem.run import Moment, Run, SyncPlan, SyncType
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, Verdict
+from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict
 from mrrc_verify.verification.collisions import forbid_collisions
-from mrrc_verify.verification.lifting import lift
-from mrrc_verify.verification.projection import Projection
+from mrrc_verify.verification.reductions.lifting import lift
+from mrrc_verify.verification.reductions.projection import Projection
+from mrrc_verify.verification.reductions.witnesses import by_witnesses
 from mrrc_verify.verification.registry import get_backend
 from mrrc_verify.verification.replay import confirm
-from mrrc_verify.verification.witnesses import by_witnesses
+from mrrc_verify.verification.settings import CheckSettings
 
 
 def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
@@ -52,23 +65,15 @@ class Part:
 class Checker:
     """Checks sync plans for one problem's run. Where it cannot tell, it raises `NoAnswerError`."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        backend: str | Backend | None = None,
-        acceptance: Acceptance = "fair",
-        deadline: Deadline | None = None,
-        reduce: bool = False,
-        without: Collection[str] = (),
-    ) -> None:
-        off = switched_off(without)
-        self.backend = get_backend(backend)
-        if not (reduce or self.backend.reduced or backend is None):
+    def __init__(self, problem: Problem, settings: CheckSettings, deadline: Deadline) -> None:
+        off = switched_off(settings.without)
+        self.backend = get_backend(settings.backend)
+        if not (settings.reduce or self.backend.reduced or settings.backend is None):
             off |= {"conjuncts", "projection"}
-        if acceptance == "paper":  # there an unseen robot can move while all others stall
+        if settings.acceptance == "paper":  # there an unseen robot can move while all others stall
             off |= {"projection"}
-        self.query = replace(query_of(problem, acceptance), without=off)
-        self.deadline = deadline or Deadline(None)
+        self.query = replace(query_of(problem, settings.acceptance), without=off)
+        self.deadline = deadline
         self.checks = 0
         """The number of queries that the back end has answered."""
         self._known: dict[object, Execution | None] = {}
@@ -157,8 +162,6 @@ class Checker:
         try:
             if timeout is None or self.backend.keeps_time:
                 return self.backend.check(query, timeout)
-            from mrrc_verify.isolation import isolated
-
             if not self.checks:  # whatever it loads then serves every child
                 self.backend.version()
             return isolated(lambda: self.backend.check(query, timeout), self.deadline)

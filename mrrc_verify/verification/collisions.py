@@ -5,7 +5,7 @@ from itertools import combinations
 
 from mrrc_verify.formula.mission import Mission
 from mrrc_verify.formula.syntax import Atom, Formula, conjunction, op
-from mrrc_verify.run import Run
+from mrrc_verify.problem.run import Run
 
 
 def forbid_collisions(mission: Mission, run: Run) -> Mission:

@@ -1,11 +1,15 @@
-"""Fair cycles of an explicit graph, for the checkers that work by brute force."""
+"""Fair cycles of an explicit graph, for the checkers that work by brute force.
+
+It takes a start and its edges, each with the duties that it puts off, and gives a fair lasso. One
+exists exactly when some reachable component has, for each duty, an inner edge that meets it.
+"""
 
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
 import networkx as nx
 
-from mrrc_verify.errors import LimitError
+from mrrc_verify.base.errors import LimitError
 
 Node = TypeVar("Node", bound=Hashable)
 

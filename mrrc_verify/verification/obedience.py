@@ -1,11 +1,16 @@
-"""Which whole-team moments an execution happens to obey, read off the times of its moves."""
+"""Which whole-team moments an execution happens to obey, read off the times of its moves.
+
+It takes a run and an execution, and gives each moment that would rule the execution out. A weak
+moment is obeyed if nobody leaves before all have arrived, and a strong one if the movers also leave
+together. Both repeat, so a few laps decide it, unless one robot laps another and so breaches all.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from mrrc_verify.run import Cells, Moment, Run
+from mrrc_verify.problem.run import Cells, Moment, Run
 from mrrc_verify.verification.backend import Execution
 
 

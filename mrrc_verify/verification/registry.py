@@ -3,9 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
-from mrrc_verify.errors import BackendError
-from mrrc_verify.log import warn
-from mrrc_verify.plugins import instantiate, registered
+from mrrc_verify.base.errors import BackendError
+from mrrc_verify.base.log import warn
+from mrrc_verify.base.plugins import instantiate, registered
 from mrrc_verify.verification.backend import Backend
 
 

@@ -1,6 +1,10 @@
-"""Checks that a lasso of tuples is an execution, whoever claims it."""
+"""Checks that a lasso of tuples is an execution, whoever claims it.
 
-from mrrc_verify.run import Cells
+It takes the automaton and the lasso, and gives the lasso in tidy form, or nothing. Every step that
+moves a robot shows in the cells, so the tuples fix the path, which must be fair.
+"""
+
+from mrrc_verify.problem.run import Cells
 from mrrc_verify.verification.automaton import State, TeamAutomaton
 from mrrc_verify.verification.backend import Execution, Query
 

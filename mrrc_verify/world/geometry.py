@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from mrrc_verify.errors import ProblemError
-from mrrc_verify.world.map import Point, Polygon
+from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.world.polygon import Point, Polygon
 
 _DIGITS = 8
 _FARTHEST = 1e15

@@ -1,15 +1,14 @@
 """A world given as polygons."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
+
+from mrrc_verify.world.polygon import Polygon, polygon_of
 
 if TYPE_CHECKING:
     from mrrc_verify.world.partition import Partition
-
-Point: TypeAlias = tuple[float, float]
-Polygon: TypeAlias = tuple[Point, ...]
 
 
 @dataclass(frozen=True)
@@ -22,19 +21,15 @@ class Map:
     cells: Mapping[str, Polygon] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "boundary", _polygon(self.boundary))
-        object.__setattr__(self, "obstacles", tuple(map(_polygon, self.obstacles)))
+        object.__setattr__(self, "boundary", polygon_of(self.boundary))
+        object.__setattr__(self, "obstacles", tuple(map(polygon_of, self.obstacles)))
         for key in ("regions", "cells"):
             if (named := getattr(self, key)) is not None:
-                object.__setattr__(self, key, {str(n): _polygon(p) for n, p in named.items()})
+                object.__setattr__(self, key, {str(n): polygon_of(p) for n, p in named.items()})
 
     @cached_property
     def partition(self) -> "Partition":
         """The cells, triangulated if none are given, with their regions and neighbours."""
-        from mrrc_verify.world.partition import Partition
+        from mrrc_verify.world.partition import Partition  # loads shapely
 
-        return Partition(self)
-
-
-def _polygon(points: Iterable[Sequence[float]]) -> Polygon:
-    return tuple((float(x), float(y)) for x, y in points)
+        return Partition(self.boundary, self.regions, self.obstacles, self.cells)

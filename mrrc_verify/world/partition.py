@@ -1,6 +1,6 @@
 """A map's cells: which regions they lie in, and which share a facet."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NoReturn
 
@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from mrrc_verify.errors import ProblemError
+from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.world.geometry import Frame
 from mrrc_verify.world.graph import MAX_CELLS, Graph
-from mrrc_verify.world.map import Map, Point, Polygon
+from mrrc_verify.world.polygon import Point, Polygon
+from mrrc_verify.world.triangulation import triangulate
 
 MAX_CORNERS = 200_000
 
@@ -19,21 +20,24 @@ MAX_CORNERS = 200_000
 class Partition:
     """Convex cells that respect the map's regions. Given cells are checked, not trusted."""
 
-    def __init__(self, world: Map) -> None:
-        outlines = (world.boundary, *world.obstacles, *world.regions.values())
-        if sum(map(len, outlines)) > MAX_CORNERS or len(world.cells or ()) > MAX_CELLS:
+    def __init__(
+        self,
+        boundary: Polygon,
+        regions: Mapping[str, Polygon],
+        obstacles: Sequence[Polygon],
+        cells: Mapping[str, Polygon] | None,
+    ) -> None:
+        outlines = (boundary, *obstacles, *regions.values())
+        if sum(map(len, outlines)) > MAX_CORNERS or len(cells or ()) > MAX_CELLS:
             raise ProblemError(
                 f"past the limit of {MAX_CORNERS:,} corners or {MAX_CELLS:,} cells", ["map"]
             )
-        self._frame = frame = Frame(world.boundary)
-        self._boundary = frame.shape(world.boundary, ("map", "boundary"))
-        obstacles = [frame.shape(p, ("map", "obstacles", i)) for i, p in enumerate(world.obstacles)]
-        regions = {n: frame.shape(p, ("map", "regions", n)) for n, p in world.regions.items()}
-        given = world.cells
-        if given is None:
-            from mrrc_verify.world.triangulation import triangulate
-
-            triangles = triangulate(frame, self._boundary, obstacles, list(regions.values()))
+        self._frame = frame = Frame(boundary)
+        self._boundary = frame.shape(boundary, ("map", "boundary"))
+        blocked = [frame.shape(p, ("map", "obstacles", i)) for i, p in enumerate(obstacles)]
+        areas = {n: frame.shape(p, ("map", "regions", n)) for n, p in regions.items()}
+        if (given := cells) is None:
+            triangles = triangulate(frame, self._boundary, blocked, list(areas.values()))
             corners = [point for outline in reversed(outlines) for point in outline]
             exact = dict(zip(map(tuple, frame.to_grid(corners).tolist()), corners, strict=True))
             given = {
@@ -54,9 +58,9 @@ class Partition:
             [(cell, other) for cell in given for other in self.facets[cell] if cell < other],
             nodes=given,
         )
-        self.regions = {name: self._cells_in(name, shape) for name, shape in regions.items()}
-        if world.cells is not None:
-            self._check(obstacles)
+        self.regions = {name: self._cells_in(name, shape) for name, shape in areas.items()}
+        if cells is not None:
+            self._check(blocked)
 
     def cells_at(self, point: Point) -> list[str]:
         """The cells that hold the point: several on an edge, none outside the free space."""

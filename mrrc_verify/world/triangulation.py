@@ -1,4 +1,8 @@
-"""The constrained Delaunay triangulation of a map."""
+"""The constrained Delaunay triangulation of a map.
+
+It takes the boundary, obstacles and regions, and gives triangles. All their edges are cut at every
+crossing and made constraints, so each triangle lies wholly inside or outside each of them.
+"""
 
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -7,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from mrrc_verify.errors import NoAnswerError, ProblemError
+from mrrc_verify.base.errors import NoAnswerError, ProblemError
 from mrrc_verify.world.geometry import Frame
 
 

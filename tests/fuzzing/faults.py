@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import mrrc_verify as mv
 from mrrc_backends.reference import ReferenceBackend
-from mrrc_verify.deployment.strategy import queues
+from mrrc_verify.execution.strategy import queues
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Tableau

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mrrc_backends.process import workspace
 from mrrc_verify import BackendError
-from mrrc_verify.files.output import write_files
+from mrrc_verify.storage.output import write_files
 
 _SHA256 = "779ac2054ab9d86a3e6d062ff6cad841ba73ec499437481f3276978edb68fdb3"
 _DOWNLOAD = (

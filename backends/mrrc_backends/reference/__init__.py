@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from mrrc_backends.reference.executions import State, Team
 from mrrc_backends.reference.tableau import Obligations, Tableau
 from mrrc_verify import Answer, Backend, Execution, Query, Verdict, __version__
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
 
 
 class ReferenceBackend(Backend):
@@ -16,7 +16,7 @@ class ReferenceBackend(Backend):
         return __version__
 
     def check(self, query: Query, timeout: float | None) -> Answer:
-        from mrrc_verify.verification.fair_lasso import fair_lasso
+        from mrrc_verify.verification.fair_lasso import fair_lasso  # loads networkx
 
         deadline = Deadline(timeout)
         team, tableau = Team(query), Tableau(query.mission, deadline)

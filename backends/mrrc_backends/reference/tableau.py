@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TypeAlias
 
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.formula import Const, Formula, Mission, Op, propositions
 
 Obligations: TypeAlias = frozenset[tuple[Formula, bool]]

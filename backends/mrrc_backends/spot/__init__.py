@@ -4,7 +4,8 @@ import math
 import threading
 
 from mrrc_verify import Answer, Backend, BackendError, Query, Verdict
-from mrrc_verify.deadline import Deadline
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.isolation import isolated
 from mrrc_verify.formula.syntax import TEMPORAL, Op, subformulas
 
 _ONE_THREAD = threading.Lock()  # Spot and its bindings have global state
@@ -37,7 +38,7 @@ class SpotBackend(Backend):
 
     def check(self, query: Query, timeout: float | None) -> Answer:
         self.version()
-        from mrrc_backends.spot import explicit, symbolic
+        from mrrc_backends.spot import explicit, symbolic  # loads Spot
 
         nodes = subformulas(query.mission.formula)
         operators = sum(isinstance(f, Op) and f.operator in TEMPORAL for f in nodes)
@@ -45,8 +46,6 @@ class SpotBackend(Backend):
         by_bdds = large if self._symbolic is None else self._symbolic
         refute = (symbolic if by_bdds and "symbolic" not in query.without else explicit).refute
         if timeout is not None and (large or operators > _QUICK_OPERATORS):
-            from mrrc_verify.isolation import isolated
-
             # Spot cannot be interrupted, so whatever may take long runs in a child.
             found = isolated(lambda: refute(query), Deadline(timeout))
         else:

@@ -1,4 +1,9 @@
-"""Fair cycles of a transition system given as BDDs, by Emerson and Lei's fixpoint."""
+"""Fair cycles of a transition system given as BDDs, by Emerson and Lei's fixpoint.
+
+It takes a start, a step and sets of states, and gives a lasso that meets each set, or none. A state
+on a fair cycle comes both after and before a state of each set on that cycle, so dropping the
+states that do not loses no such cycle. From what remains, a fair path can always go on.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, reduce

@@ -1,7 +1,8 @@
 """The product of the team with the negated formula's tableau, as BDDs.
 
-A joint step of n robots is a conjunction of n small relations, so the 2^n successors of a state
-are never listed, and fairness is not bound by Spot's 32 acceptance sets.
+It takes a query, and gives an execution that breaks it: a fair path of the product. A joint step of
+n robots is a conjunction of n small relations, so the 2^n successors of a state are never listed,
+and fairness is not bound by Spot's 32 acceptance sets.
 """
 
 from collections.abc import Iterable, Iterator

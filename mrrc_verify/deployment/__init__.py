@@ -1,1 +1,0 @@
-"""From a verified plan to what each robot runs: its strategy, controllers and executor."""

@@ -1,0 +1,1 @@
+"""What each robot runs: its strategy, its controllers, and its side of the handshakes."""

@@ -1,0 +1,1 @@
+"""Files besides the problem's own: the robots' strategies, trajectories, imports and exports."""

@@ -1,0 +1,58 @@
+"""From pixels to polygons that never claim a blocked pixel."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from mrrc_verify.base.errors import ProblemError
+
+MAX_STRIPS = 500_000
+
+
+def traced(free: NDArray[np.bool_]) -> Any:
+    """The union of the free pixels, where `free[y, x]` is the unit square at (x, y)."""
+    rows, columns = np.nonzero(np.diff(np.pad(free, ((0, 0), (1, 1))), axis=1))
+    if len(rows) > 2 * MAX_STRIPS:
+        cause = f"the image is too noisy: past the limit of {MAX_STRIPS:,} stretches of free pixels"
+        raise ProblemError(cause, ["image"])
+    return shapely.union_all(shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1))
+
+
+def shrunk(polygon: Any, tolerance: float) -> Any:
+    """A part of the polygon with fewer corners, whose edge is within `tolerance` of its own."""
+    polygon = shapely.geometry.polygon.orient(polygon.simplify(0))
+    outer, *holes = (
+        shapely.make_valid(shapely.Polygon(_chords(np.array(ring.coords), tolerance)))
+        for ring in (polygon.exterior, *polygon.interiors)
+    )
+    simple = outer.buffer(0).difference(shapely.union_all(holes).buffer(0))
+    return simple if polygon.covers(simple) else simple.intersection(polygon)
+
+
+def _chords(ring: NDArray[np.float64], tolerance: float) -> NDArray[np.float64]:
+    """Douglas and Peucker's method, with chords only on the left, where the free space is."""
+    far = int(np.linalg.norm(ring - ring[0], axis=1).argmax())
+    kept, spans = {0, far}, [(0, far), (far, len(ring) - 1)]
+    for first, last in spans:
+        chord, between = ring[last] - ring[first], ring[first + 1 : last] - ring[first]
+        if not len(between):
+            continue
+        left = between @ (-chord[1], chord[0])
+        along = np.clip(between @ chord / (chord @ chord), 0, 1)
+        off = np.linalg.norm(between - np.outer(along, chord), axis=1)
+        if left.max() > 0 or off.max() >= tolerance * 0.95:
+            kept.add(split := first + 1 + int((left if left.max() > 0 else off).argmax()))
+            spans += [(first, split), (split, last)]
+    return ring[sorted(kept)] if len(kept) > 3 else ring
+
+
+def corners(ring: Any) -> list[list[float]]:
+    return [[x, y] for x, y, *_ in ring.coords[:-1]]
+
+
+def floor_plan(floor: Any) -> dict[str, Any]:
+    """The entries of `map` for a polygon with holes."""
+    holes = [corners(ring) for ring in floor.interiors]
+    return {"boundary": corners(floor.exterior), "regions": {}, "obstacles": holes}

@@ -1,0 +1,5 @@
+"""Static pictures of a map, as matplotlib figures: `partition(problem).savefig("cells.svg")`."""
+
+from mrrc_verify.pictures.figures import partition, trajectories, vector_field
+
+__all__ = ["partition", "trajectories", "vector_field"]

@@ -1,0 +1,82 @@
+"""Among runs of one cost, looks for the one that needs the fewest handshakes.
+
+It takes some runs and a budget, and gives the best run with its sync plan. Retiming keeps the moves
+and so the cost, and each candidate is checked against the mission and synchronized in full.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from random import Random
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import InfeasibleError, LimitError
+from mrrc_verify.base.log import progress
+from mrrc_verify.pipeline.synchronize import Synchronization, synchronized
+from mrrc_verify.planning.criteria import admits
+from mrrc_verify.planning.retiming import compacted, one_at_a_time, shifted
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Run
+from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.verification.settings import CheckSettings
+
+_TRIES = 30  # random shifts for each alternative; most break the mission
+
+
+def affordable(run: Run) -> int:
+    """A number of alternatives that takes a few seconds, judged by the run's size alone."""
+    return max(1, min(24, 6000 // (len(run.tuples) * len(run.at(1)) ** 2)))
+
+
+def quietest(
+    problem: Problem,
+    runs: Sequence[Run],
+    budget: int,
+    settings: SyncSettings,
+    checking: CheckSettings,
+    deadline: Deadline,
+) -> Synchronization:
+    """The best sync plan for the first run and up to `budget` others, retimed ones among them."""
+    best: Synchronization | None = None
+    failure: Exception = InfeasibleError("there is no run")
+    tried: set[Run] = set()
+
+    def candidates() -> Iterator[Run | None]:
+        yield runs[0]
+        for retimed in (compacted, one_at_a_time):
+            with suppress(LimitError):
+                yield retimed(problem, runs[0], deadline.share(0.3))
+        yield from runs[1 : 1 + budget // 3]
+        random = Random(0)
+        for _ in range(_TRIES * budget):
+            yield shifted(best.problem.require_run() if best else runs[0], random)
+
+    for run in candidates():
+        if best and deadline.passed:
+            break
+        if run is None or run in tried or (tried and not admits(problem, run)):
+            continue
+        tried.add(run)
+        progress.info("deploy: run %d of at most %d", len(tried), budget + 1)
+        try:
+            until = deadline.share(0.5) if best else deadline
+            found = synchronized(problem.replace(run=run, sync=None), settings, checking, until)
+            if best is None or _rank(found) < _rank(best):
+                best = found
+        except InfeasibleError as error:
+            failure = error if len(tried) == 1 else failure
+        except LimitError:
+            if best is None:
+                raise
+            break
+        if best and (len(tried) > budget or not best.sync):
+            break
+        if len(tried) > budget + 2 or not budget:
+            break
+    if best is None:
+        raise failure
+    return best
+
+
+def _rank(found: Synchronization) -> tuple[int, ...]:
+    """Of equally quiet plans, one with fewer strong moments suffers less from latency."""
+    return *found.handshakes, *found.messages, sum(moment.type == "strong" for moment in found.sync)

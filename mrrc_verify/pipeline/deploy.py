@@ -1,0 +1,168 @@
+"""Runs every stage that a problem still lacks, in the paper's order."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.display import plural
+from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, NoAnswerError
+from mrrc_verify.base.log import warn
+from mrrc_verify.execution.compiling import strategies_of
+from mrrc_verify.execution.strategy import Strategy
+from mrrc_verify.formats.strategies import strategies_json
+from mrrc_verify.pipeline.alternatives import affordable, quietest
+from mrrc_verify.pipeline.plan import Planning, planned
+from mrrc_verify.pipeline.simulate import Simulation, simulated
+from mrrc_verify.pipeline.stage import Stage
+from mrrc_verify.pipeline.synchronize import Synchronization
+from mrrc_verify.pipeline.verify import Verification, verified
+from mrrc_verify.planning.criteria import cost_of
+from mrrc_verify.planning.settings import PlanSettings
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Run
+from mrrc_verify.simulation.comparison import trials
+from mrrc_verify.simulation.disturbances import Disturbances
+from mrrc_verify.simulation.settings import DriveSettings
+from mrrc_verify.storage.output import to_yaml, write_into
+from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.verification.backend import Backend, Verdict
+from mrrc_verify.verification.settings import CheckSettings
+
+
+@dataclass(frozen=True)
+class Deployment(Stage):
+    """A verified plan, ready for the robots. A stage whose part was given has no result."""
+
+    planning: Planning | None
+    synchronization: Synchronization | None
+    verification: Verification
+    strategies: tuple[Strategy, ...] = field(repr=False)
+    simulation: Simulation | None = field(repr=False)
+    """None if the drive is past the simulator's limits."""
+
+    def write(self, folder: str | Path) -> list[Path]:
+        """Write all the files, or none, and return their paths."""
+        texts = {
+            "plan.yaml": to_yaml(self.to_dict()),
+            "strategies.json": strategies_json(self.strategies),
+            **(self.simulation._files() if self.simulation else {}),
+        }
+        return write_into(folder, texts)
+
+    def _result(self) -> dict[str, Any]:
+        problem, run = self.problem, self.problem.require_run()
+        result: dict[str, Any] = {}
+        if problem.has_world:
+            result["moves"] = cost_of(problem, run)
+        result["handshakes"] = run.handshakes(problem.sync or ())._asdict()
+        result["messages"] = run.messages(problem.sync or ())._asdict()
+        stages = [stage for stage in (self.synchronization, self.planning) if stage]
+        for stage in stages:
+            result |= stage._result()
+        if stages:
+            result["optimal"] = all(stage.optimal for stage in stages)
+        if self.planning and not result["optimal"]:
+            result["lower_bound"] = self.planning.lower_bound
+        return result
+
+    def __str__(self) -> str:
+        problem = self.problem
+        world = f" on a map of {len(problem.map.partition.cells)} cells" if problem.map else ""
+        given = "; ".join(map(str, problem.sync or ())) or "no synchronization"
+        parts = [
+            f"Mission: {problem.formula.strip()}",
+            f"Team: {plural(len(problem.team), 'robot')}{world}",
+            self.planning
+            or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
+            self.synchronization or f"Sync plan, as given: {given}\n  {self.verification}",
+            self.simulation or "Not simulated.",
+        ]
+        return "\n".join(map(str, parts))
+
+    def _repr_html_(self) -> str:
+        return self.simulation._repr_html_() if self.simulation else super()._repr_html_()
+
+
+def deploy(
+    problem: Problem,
+    *,
+    method: Literal["minimum", "paper"] = "minimum",
+    subteams: bool = False,
+    weak_only: bool = False,
+    alternatives: int | None = None,
+    backend: str | Backend | None = None,
+    timeout: float | None = None,
+    laps: int = 3,
+    seed: int = 0,
+    disturbances: Disturbances | None = None,
+    reduce: bool = False,
+) -> Deployment:
+    """Plan and synchronize where the problem has not, verify, and simulate the strategies.
+
+    It tries `alternatives` other runs of the same cost for fewer handshakes: by default some if
+    it plans the run, and none for a given run. `weak_only` allows no strong moment, and may retime
+    a given run. Raises `InfeasibleError` if there is no such plan, or a given plan is violated.
+    A simulation that does not fit into the `timeout` is left out, with a warning.
+    """
+    deadline, checking = Deadline(timeout), CheckSettings(backend, reduce=reduce)
+    syncing = SyncSettings(method, subteams, weak_only)
+    driving = DriveSettings(laps, seed, disturbances or Disturbances())
+    planning, synchronization, ties = None, None, list[Run]()
+
+    # 1. Cut the world into cells.
+    problem = problem.with_cells()
+
+    # 2. Find a cheapest run of the team in lockstep.
+    if problem.run is None:
+        settings = PlanSettings(serial=weak_only, ties=alternatives != 0)
+        planning, ties = planned(problem, settings, deadline.share(0.4))
+        problem = planning.problem
+
+    # 3. Find the fewest moments under which it holds, or prove that the given ones are enough.
+    if weak_only and any(moment.type == "strong" for moment in problem.sync or ()):
+        warn("replacing the given plan, which is not all weak")
+        problem = problem.replace(sync=None)
+    if problem.sync is None:
+        runs = [problem.require_run(), *ties]
+        if alternatives is None:
+            alternatives = affordable(runs[0]) if planning or weak_only else 0
+        until = deadline.share(0.8)
+        synchronization = quietest(problem, runs, alternatives, syncing, checking, until)
+        problem = synchronization.problem
+        verification = Verification(problem, Verdict.HOLDS, synchronization.backend)
+    else:
+        verification = _holding(verified(problem, checking, deadline))
+    if planning:  # the quietest run may be another of the same cost
+        planning = replace(planning, problem=problem.replace(sync=None), run=problem.require_run())
+
+    # 4. Give each robot its own strategy and controllers.
+    strategies = strategies_of(problem)
+
+    # 5. Drive them.
+    if backend == "all":  # the report's further questions go to one checker
+        checking = CheckSettings()
+    simulation = _driven(simulated(problem, strategies, driving, checking), deadline)
+    return Deployment(problem, planning, synchronization, verification, strategies, simulation)
+
+
+def _holding(verification: Verification) -> Verification:
+    if verification.verdict is Verdict.UNKNOWN:
+        raise NoAnswerError(verification.reason)
+    if verification.verdict is Verdict.VIOLATED:
+        raise InfeasibleError(f"the given sync plan is {verification}")
+    return verification
+
+
+def _driven(simulation: Simulation, deadline: Deadline) -> Simulation | None:
+    try:
+        if deadline.remaining is not None:  # work that is put off would escape the limit
+            trials(simulation, deadline)
+            simulation._reasons(deadline.share(0.3))
+        followed = simulation.plan.followed
+    except LimitError as error:  # the verified plan is worth having all the same
+        warn("no trajectories and no report: %s", error)
+        return None
+    if not (followed or simulation.disturbances.delays_signals):
+        raise InternalError("the simulated robots did not follow the verified plan")
+    return simulation

@@ -1,0 +1,33 @@
+"""What the results of `plan`, `synchronize` and `deploy` share."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mrrc_verify.base.display import Displayed
+from mrrc_verify.problem import Problem
+from mrrc_verify.storage.output import write_document
+
+
+@dataclass(frozen=True)
+class Stage(Displayed):
+    """The result of a stage that adds its part to the problem."""
+
+    problem: Problem = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is valid in the problem, but probably not meant."""
+        return self.problem.warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        """The completed problem file, with its `result`."""
+        doubts = {"warnings": list(self.warnings)} if self.warnings else {}
+        return self.problem.to_dict() | {"result": self._result() | doubts}
+
+    def save(self, path: str | Path) -> None:
+        """Write the completed problem file: JSON if the name says so, or else YAML."""
+        write_document(Path(path), self.to_dict())
+
+    def _result(self) -> dict[str, Any]:
+        raise NotImplementedError

@@ -1,0 +1,22 @@
+"""How a run is sought."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PlanSettings:
+    """Efforts are in seconds' worth of counted work, so that no result depends on the machine."""
+
+    without: Collection[str] = ()
+    """Reductions to switch off: slower, and it trusts less of our code."""
+    serial: bool = False
+    """One move a step, which weak moments alone can enforce. Some missions then have no run."""
+    ties: bool = False
+    """Search a little longer, for more runs of the same cost among which `deploy` can choose."""
+    first_effort: float = 0.25
+    """Of the first round; each further one doubles it. Less answers easy problems sooner."""
+    enough_effort: float = 2
+    """Without a deadline, a search that has a run stops here. More finds cheaper runs."""
+    most_effort: float = 16
+    """The same for a search that has none. It also caps the joint search, and so its memory."""

@@ -1,0 +1,64 @@
+"""Opens problem files."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.base.log import warn
+from mrrc_verify.problem.problem import Problem
+from mrrc_verify.problem.schema import GRAPH, MAP, read_entries
+from mrrc_verify.problem.team import Robot
+from mrrc_verify.storage.document import Document
+from mrrc_verify.storage.text import read_text
+
+
+def load(path: str | Path, *, encoding: str | None = None) -> Problem:
+    """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause.
+
+    `encoding` is for a file in a legacy code page, such as `cp1251` or `gbk`.
+    """
+    return _load(path, encoding, Problem.from_dict)
+
+
+def load_for_planning(path: str | Path, *, encoding: str | None = None) -> Problem:
+    """As `load`, but a run and sync plan that no longer fit the rest are left out."""
+    return _load(path, encoding, _plannable)
+
+
+def _load(path: str | Path, encoding: str | None, build: Callable[[Any], Problem]) -> Problem:
+    document = Document(Path(path), read_text(Path(path), encoding, guess=True))
+    with document.located():
+        problem = build(document.data)
+    if problem.warnings:
+        warn("%s", "\n".join(f"{path}: {warning}" for warning in problem.warnings))
+    return problem
+
+
+def _plannable(data: Any) -> Problem:
+    entries = read_entries(data)
+    try:
+        return Problem(**entries)
+    except ProblemError:
+        robots = entries.get("robots", ())
+        if not (entries.keys() & {"map", "graph"} or any(robot.graph for robot in robots)):
+            raise
+    # A robot without a `start` of its own starts where the old run does.
+    first = run.at(1) if (run := entries.get("run")) and run.suffix else ()
+    robots = robots or [Robot(f"r{n + 1}") for n in range(len(first))]
+    if len(robots) >= len(first):
+        starts = zip_longest(robots, first)
+        robots = [replace(robot, start=robot.start or cell) for robot, cell in starts]
+    entries.update(robots=robots, run=None, sync=None)
+    return Problem(**entries)
+
+
+def check_world(data: Mapping[str, Any]) -> Problem:
+    """Check the map or the graph of a file that has no robots yet."""
+    if "map" in data:
+        start = next(iter(MAP.read(data["map"], ("map",)).partition.cells))
+    else:
+        start = next(iter(GRAPH.read(data.get("graph"), ("graph",)).successors), "")
+    return Problem.from_dict({**data, "formula": "true", "robots": [{"name": "r", "start": start}]})

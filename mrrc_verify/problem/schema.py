@@ -1,0 +1,140 @@
+"""The problem file: one definition, from which come both the reader and the JSON Schema."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.problem.run import Moment, Run
+from mrrc_verify.problem.team import Robot, Unicycle
+from mrrc_verify.storage.shapes import (
+    ANYTHING,
+    FLAG,
+    MISSING,
+    NAME,
+    NUMBER,
+    WHOLE,
+    choice,
+    either,
+    list_of,
+    named,
+    record,
+    row,
+)
+from mrrc_verify.world import Edge, Graph, Map
+
+VERSION = 1
+
+_CELLS = list_of(NAME, "cells")
+_TUPLES = list_of(_CELLS, "tuples")
+POINT = row([NUMBER, NUMBER], 2, "a point [x, y]")
+_POLYGON = list_of(POINT, "points")
+_EDGE = row([NAME, NAME, NUMBER], 2, "an edge [from, to] or [from, to, weight]")
+GRAPH = record(
+    Graph,
+    {"edges": list_of(_EDGE, "edges")},
+    {"directed": FLAG, "nodes": _CELLS.about("Cells that no edge mentions.")},
+)
+MAP = record(
+    Map,
+    {"boundary": _POLYGON},
+    {
+        "regions": named(_POLYGON, "polygons").about("They may be non-convex and may overlap."),
+        "obstacles": list_of(_POLYGON, "polygons"),
+        "cells": named(_POLYGON, "polygons").about("Written by `plan`; used as given."),
+    },
+)
+_ROBOT = record(
+    Robot,
+    {"name": NAME},
+    {
+        "start": either(NAME, row([NUMBER] * 3, 2, "[x, y] or [x, y, heading]")).about(
+            "A cell, or on a map the reference point and the heading in radians."
+        ),
+        "graph": GRAPH.about("Replaces the team's graph for this robot."),
+        "owns": list_of(NAME, "regions").about("Regions that count for their owners alone."),
+        "barred": list_of(NAME, "regions").about("Regions that this robot cannot enter."),
+    },
+)
+_RUN = record(
+    lambda suffix, prefix=(): Run(prefix, suffix), {"suffix": _TUPLES}, {"prefix": _TUPLES}
+)
+_MOMENT = record(
+    Moment,
+    {"at": WHOLE.about("The moment, counted from 1."), "type": choice("weak", "strong")},
+    {"robots": list_of(NAME, "robots").about("The participants; by default the whole team.")},
+)
+UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
+_PROBLEM = record(
+    dict,
+    {"formula": NAME.about('The mission, in LTL without "next".')},
+    {
+        "version": WHOLE.about(f"The version of the format: {VERSION}."),
+        "$schema": NAME.about("For editors; ignored."),
+        "map": MAP.about("A world of polygons."),
+        "graph": GRAPH.about("A world of cells and edges."),
+        "regions": named(_CELLS, "cells").about("Regions as sets of cells, without a map."),
+        "robots": list_of(_ROBOT, "robots"),
+        "unicycle": UNICYCLE.about("Limits on v and ω; `nose` is from axle to reference point."),
+        "avoid_collisions": FLAG.about("No two robots in one cell, and no swap across a facet."),
+        "run": _RUN.about("Tuples of cells, one cell a robot. Written by `plan`."),
+        "sync": list_of(_MOMENT, "moments").about("Written by `sync`."),
+        "result": ANYTHING.about("Written by the stages; ignored on input."),
+    },
+)
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of the problem file, for editors."""
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": "mrrc-verify problem", **_PROBLEM.schema}
+
+
+def check_version(data: Any, known: int) -> None:
+    """Do this first: a later version may have keys that are unknown here."""
+    version = data.get("version") if isinstance(data, Mapping) else None
+    if version is not None and WHOLE.read(version, ("version",)) != known:
+        cause = f"this file has version {version}, and this release reads {known}"
+        raise ProblemError(f"{cause}; upgrade mrrc-verify", ["version"])
+
+
+def read_entries(data: Any) -> dict[str, Any]:
+    """The arguments of `Problem` that a file's content gives."""
+    check_version(data, VERSION)
+    if isinstance(data, Mapping) and (keys := unfilled(data)) not in ([], ["regions"]):
+        raise ProblemError(f"still marked {MISSING}; fill in `{'`, `'.join(keys)}`", keys[:1])
+    entries: dict[str, Any] = _PROBLEM.read(data, ())
+    for key in ("version", "$schema", "result"):
+        entries.pop(key, None)
+    return entries
+
+
+def unfilled(data: Mapping[str, Any]) -> list[str]:
+    """What an imported file still lacks."""
+    world = data["map"] if isinstance(data.get("map"), Mapping) else data
+    regions = world.get("regions") or {}
+    marked = [key for key in ("formula", "robots") if data.get(key) == MISSING]
+    if isinstance(regions, Mapping) and MISSING in regions:  # then the formula may well be that
+        return marked[data.get("formula") == MISSING :]
+    bare = world.get("regions") == {} and data.get("formula") not in ("true", "false", "1", "0")
+    return marked + ["regions"] * bare
+
+
+def plain(value: Any) -> Any:
+    """The value as lists, dicts and scalars, without the entries that say nothing."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Edge) and value.weight == 1:
+        return [value.source, value.target]
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        entries = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {
+            key: plain(item)
+            for key, item in entries.items()
+            if item or (item is not None and key in ("prefix", "edges", "sync"))
+        }
+    return int(value) if float(value).is_integer() and abs(value) < 1e15 else float(value)

@@ -1,0 +1,87 @@
+"""A plan beside lockstep and no synchronization, under the same disturbances."""
+
+from dataclasses import dataclass, field
+
+from mrrc_verify.base.deadline import NEVER, Deadline
+from mrrc_verify.base.errors import LimitError
+from mrrc_verify.base.log import warn
+from mrrc_verify.execution.strategy import Strategy
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import SyncPlan, lockstep
+from mrrc_verify.simulation.disturbances import Disturbances
+from mrrc_verify.simulation.drive import drive
+from mrrc_verify.simulation.settings import DriveSettings
+from mrrc_verify.simulation.trial import Trial
+
+# Judging a drive and writing it down take longer than the drive, and cannot be cut short.
+_SHARE_OF_TIME = 0.25
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Three drives. Each is made when it is first asked for."""
+
+    problem: Problem = field(repr=False)
+    strategies: tuple[Strategy, ...] = field(repr=False)
+    laps: int
+    seed: int
+    disturbances: Disturbances
+    _done: dict[SyncPlan, Trial] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+    _left_out: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
+
+    @property
+    def plan(self) -> Trial:
+        """The drive under the problem's sync plan."""
+        return self._trial("plan", NEVER)
+
+    @property
+    def lockstep(self) -> Trial:
+        """The drive with a strong moment at every step."""
+        return self._trial("lockstep", NEVER)
+
+    @property
+    def unsynchronized(self) -> Trial:
+        """The drive with no moment at all."""
+        return self._trial("unsynchronized", NEVER)
+
+    def _trial(self, name: str, deadline: Deadline) -> Trial:
+        if (sync := plans(self.problem)[name]) not in self._done:
+            settings = DriveSettings(self.laps, self.seed, self.disturbances)
+            self._done[sync] = drive(self.problem, self.strategies, sync, settings, deadline)
+        return self._done[sync]
+
+
+def plans(problem: Problem) -> dict[str, SyncPlan]:
+    everywhere = lockstep(problem.require_run())
+    return {"plan": problem.sync or (), "lockstep": everywhere, "unsynchronized": ()}
+
+
+def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Trial]:
+    """The plan's drive, and each other that is within the limits. None is tried twice."""
+    found = {"plan": comparison._trial("plan", deadline.share(_SHARE_OF_TIME))}
+    for name in ("lockstep", "unsynchronized"):
+        try:
+            if name not in comparison._left_out:
+                found[name] = comparison._trial(name, deadline.share(_SHARE_OF_TIME))
+        except LimitError as error:
+            comparison._left_out.add(name)
+            warn("no comparison with %s: %s", name, error)
+    return found
+
+
+def figures(comparison: Comparison) -> list[list[str]]:
+    """A table with a row for each drive."""
+    head = ["", "messages", "stops", "waiting", "lap time", "missed", "skew", "mission"]
+    return [head] + [
+        [
+            name,
+            *map(str, (each.messages, each.stops)),
+            *(f"{time:.1f} s" for time in (each.waiting, each.lap_time)),
+            str(each.missed),
+            f"{each.skew:.3g} s",
+            "broken" if not each.satisfied else "kept" if not each.missed else "not assured",
+        ]
+        for name, each in trials(comparison).items()
+    ]

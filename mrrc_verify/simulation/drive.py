@@ -1,0 +1,58 @@
+"""One drive of a problem's run under some sync plan: unicycles on a map, and otherwise tokens."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.execution.executor import Pose
+from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import SyncPlan
+from mrrc_verify.simulation.engine import check_size, trace_of
+from mrrc_verify.simulation.settings import DriveSettings
+from mrrc_verify.simulation.trial import Trial, judge
+from mrrc_verify.simulation.vehicles import TokenVehicle, UnicycleVehicle, Vehicle
+from mrrc_verify.verification.checker import query_of
+
+
+def drive(
+    problem: Problem,
+    planned: Sequence[Strategy],
+    sync: SyncPlan,
+    settings: DriveSettings,
+    deadline: Deadline,
+) -> Trial:
+    """The planned strategies with the queues of `sync`, judged by the problem's own plan."""
+    laps, noise = settings.laps, settings.disturbances
+    per_lap, once = problem.require_run().messages(sync)
+    moves = sum(len(own.prefix) + laps * own.lap_moves for own in planned)
+    check_size(max(once + laps * per_lap, moves * len(planned)))
+    pairs = zip(planned, queues(problem.replace(sync=sync)), strict=True)
+    team = list(enumerate(replace(own, queue=other.queue) for own, other in pairs))
+    spell = (
+        fmean([_duration(problem, r, own, *s) for r, own in team for s in own.steps()] or [0])
+        or 1.0
+    )
+    resend = max(spell / 4, 4 * noise.latency) if noise.loss else None
+
+    def vehicle(robot: int, own: Strategy) -> Vehicle:
+        if own.unicycle is None:
+            return TokenVehicle(own, partial(_duration, problem, robot, own), spell, laps, resend)
+        start = problem.robots[robot].start if problem.robots else None
+        if not isinstance(start, tuple):
+            start = own.cells[own.cell(0)].stay.origin
+        return UnicycleVehicle(own, Pose(*(*start, 0.0)[:3]), laps, resend)
+
+    trace = trace_of([vehicle(*each) for each in team], settings, spell, resend, deadline)
+    return judge(trace, query_of(problem), planned, laps)
+
+
+def _duration(problem: Problem, robot: int, own: Strategy, cell: str, other: str) -> float:
+    """About how long a move takes; on a graph, its weight in seconds."""
+    if own.unicycle:
+        centres = (own.cells[name].stay.origin for name in (cell, other))
+        return math.dist(*centres) / own.unicycle.top_speed
+    return problem.abstractions[robot].successors[cell][other] if problem.has_world else 1

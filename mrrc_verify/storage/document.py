@@ -1,0 +1,228 @@
+"""YAML and JSON as plain lists, dicts and strings. No scalar is guessed at, and no tag is run."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NoReturn
+
+import yaml
+
+from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.storage.text import read_text
+
+MAX_NESTING = 50
+MAX_ALIASED = 2_000_000
+
+_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_STANDARD = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map", "set")}
+_TUPLE = "tag:yaml.org,2002:python/tuple"
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*)", re.DOTALL | re.MULTILINE)
+_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*[]}}])")
+_SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
+_LOOKALIKE = re.compile(
+    rf"{_STRING}|(?:^|\s)#.*|(?:^|[-:,\[{{]) *({_SPACE})|({_SPACE}) *[]:,}}]|([：，“”])",
+    re.MULTILINE,
+)
+_QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single quotes"
+
+
+class Document:
+    """A parsed file that can tell on which line an entry stands."""
+
+    def __init__(self, path: Path, text: str | None = None, tags: Collection[str] = ()) -> None:
+        self.path = path
+        self._text = read_text(path, guess=True) if text is None else text
+        self._tags = {None, *_STANDARD, *tags}
+        self.data = self._parse()
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Give each `ProblemError` raised inside this file's name and its entry's line."""
+        try:
+            yield
+        except ProblemError as error:
+            if not error.source:
+                line = self._line(error.path)
+                error.source = f"{self.path}:{line}" if line else str(self.path)
+                error.cause += f"; line {odd[0]} has {odd[1]}" if (odd := self._lookalike()) else ""
+            raise
+
+    def _parse(self) -> Any:
+        # People put comments and last commas into JSON, and their editors allow it.
+        relaxed = self._text.lstrip().startswith(("{", "//", "/*", "#")) and _relaxed(self._text)
+        if not (relaxed and relaxed.lstrip().startswith("{")):
+            return self._parse_yaml(None)
+        try:
+            data = json.loads(
+                relaxed,
+                parse_int=str,
+                parse_float=str,
+                parse_constant=str,
+                object_pairs_hook=_distinct,
+            )
+        except json.JSONDecodeError as error:
+            return self._parse_yaml(error)  # it may be YAML's flow style
+        except (ValueError, RecursionError):
+            self._text = relaxed
+            return self._parse_yaml(None)  # that parser knows the line of a repeated key
+        self._text = relaxed
+        return data
+
+    def _lookalike(self) -> tuple[int, str] | None:
+        """A character from a web page or a word processor, where the syntax needs its twin."""
+        for found in () if self._text.isascii() else _LOOKALIKE.finditer(self._text):
+            if found.lastindex:
+                sign = found[found.lastindex]
+                twin = {"：": "colon", "，": "comma", "“": "quote", "”": "quote"}.get(sign, "space")
+                cause = f"a {unicodedata.name(sign).lower()} (U+{ord(sign):04X})"
+                line = self._text.count("\n", 0, found.start(found.lastindex)) + 1
+                return line, f"{cause}; type a plain {twin} in its place"
+        return None
+
+    def _parse_yaml(self, as_json: json.JSONDecodeError | None) -> Any:
+        try:
+            return _Builder(self._text, self._tags).document()
+        except _Refusal as refusal:
+            line, cause = refusal.args
+        except yaml.MarkedYAMLError as error:
+            line, cause = self._explain(error)
+        except (yaml.YAMLError, UnicodeError):
+            stray = re.search(
+                "[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", self._text
+            )
+            line = self._text.count("\n", 0, stray.start() if stray else 0) + 1
+            cause = "a control character or a broken escape; remove it"
+        if as_json and (self.path.suffix.endswith("json") or self._text.lstrip()[0] == "/"):
+            line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
+        if odd := self._lookalike():
+            line, cause = (
+                odd if abs(odd[0] - line) < 2 else (line, f"{cause}; line {odd[0]} has {odd[1]}")
+            )
+        raise ProblemError(cause, source=f"{self.path}:{line}")
+
+    def _explain(self, error: yaml.MarkedYAMLError) -> tuple[int, str]:
+        lines = [*self._text.split("\n"), ""]
+        number = error.problem_mark.line if error.problem_mark else 0
+        line = lines[min(number, len(lines) - 1)]
+        if re.search(r"""formula["']?\s*:\s*[\[!"]""", line) or line.lstrip().startswith("[]"):
+            return number + 1, _QUOTE
+        cause = f"not valid YAML: {error.problem}"
+        if line.lstrip(" ").startswith("\t"):
+            cause += "; indent with spaces, not tabs"
+        elif error.context and error.context_mark and error.context_mark.line != number:
+            cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
+        return number + 1, cause
+
+    def _line(self, path: Sequence[str | int]) -> int | None:
+        builder = _Builder(self._text, self._tags, tuple(path))
+        with suppress(yaml.YAMLError, UnicodeError, _Refusal):
+            builder.document()
+        return builder.line
+
+
+def _relaxed(text: str) -> str:
+    """JSON with blanks in place of its comments and last commas."""
+
+    def blank(found: re.Match[str]) -> str:
+        return re.sub(".", " ", found[0]) if found[1] else found[0]
+
+    if re.search(r"//|/\*|#", text):
+        text = _COMMENT.sub(blank, text)
+    return _LAST_COMMA.sub(blank, text) if re.search(r",\s*[]}]", text) else text
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(entries := dict(pairs)) < len(pairs):
+        raise ValueError("repeated key")
+    return entries
+
+
+class _Refusal(Exception):
+    """Carries a line and a cause."""
+
+
+class _Builder:
+    """Builds values from the parser's events, so that the limits apply before the work is done."""
+
+    def __init__(self, text: str, tags: set[str | None], sought: tuple[Any, ...] = ()) -> None:
+        self.next = yaml.parse(text, _Loader).__next__
+        self.tags = tags
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.nodes = self.aliased = 0
+        self.sought = sought
+        self.line: int | None = None
+        """The line of the deepest entry on the sought path."""
+
+    def refuse(self, event: Any, cause: str) -> NoReturn:
+        raise _Refusal(event.start_mark.line + 1, cause)
+
+    def document(self) -> Any:
+        self.next()
+        if isinstance(self.next(), yaml.StreamEndEvent):
+            return None
+        value = self.value(self.next(), ())
+        while not isinstance(event := self.next(), yaml.StreamEndEvent):
+            if isinstance(event, yaml.NodeEvent) and getattr(event, "value", None) != "":
+                self.refuse(event, "a second document; a file holds one")
+        return value
+
+    def value(self, event: Any, path: tuple[str | int, ...], key: Any = None) -> Any:
+        if path and path == self.sought[: len(path)]:
+            self.line = (key or event).start_mark.line + 1
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event)
+        if path == ("formula",) and (event.tag or not isinstance(event, yaml.ScalarEvent)):
+            self.refuse(event, _QUOTE)
+        if event.tag not in self.tags and event.tag != "tag:yaml.org,2002:null":
+            self.refuse(event, f"the tag {event.tag} is not allowed; if it is text, quote it")
+        before = self.nodes
+        self.nodes += 1
+        value: Any
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value if event.value or event.style else None
+            self.nodes += len(event.value) // 100
+        elif len(path) >= MAX_NESTING:
+            self.refuse(event, f"nested deeper than the limit of {MAX_NESTING} levels")
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(item := self.next(), yaml.SequenceEndEvent):
+                value.append(self.value(item, (*path, len(value))))
+            value = tuple(value) if event.tag == _TUPLE else value
+        else:
+            value = self.mapping(path)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.nodes - before
+        return value
+
+    def alias(self, event: Any) -> Any:
+        if event.anchor not in self.anchors:
+            self.refuse(event, f"*{event.anchor} refers to no finished anchor; quote it if text")
+        value, size = self.anchors[event.anchor]
+        self.nodes += size
+        self.aliased += size
+        if self.aliased > MAX_ALIASED:
+            self.refuse(event, f"aliases expand past the limit of {MAX_ALIASED:,} values")
+        return value
+
+    def mapping(self, path: tuple[str | int, ...]) -> dict[str, Any]:
+        entries: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        while not isinstance(event := self.next(), yaml.MappingEndEvent):
+            key = self.value(event, (*path, -1))
+            if not all(isinstance(k, str) for k in (key if isinstance(key, tuple) else [key])):
+                self.refuse(event, "a key must be a name")
+            if key in entries:
+                self.refuse(event, f"the key {key!r} is repeated; keep one")
+            value = self.value(self.next(), (*path, key), event)
+            if key != "<<" or getattr(event, "style", None):
+                entries[key] = value
+                continue
+            for source in value if isinstance(value, list) else [value]:
+                if not isinstance(source, dict):
+                    self.refuse(event, "<< merges mappings only")
+                merged = source | merged
+        return merged | entries

@@ -1,0 +1,164 @@
+"""Shapes of data. Each one both reads a value and describes itself as JSON Schema."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from mrrc_verify.base.errors import ProblemError, did_you_mean
+
+Place: TypeAlias = tuple[str | int, ...]
+
+MISSING = "TODO"
+"""Marks an entry that `import` could not fill in."""
+
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Shape:
+    read: Callable[[Any, Place], Any]
+    schema: Mapping[str, Any]
+    blanks: tuple[str | None, ...] = (None, "null", "Null", "NULL", "~")
+    """Values that leave an optional entry out. Where a name may stand, `null` is a name."""
+
+    def about(self, description: str) -> "Shape":
+        return replace(self, schema={"description": description, **self.schema})
+
+
+def _mismatch(wanted: str, value: Any, place: Place) -> ProblemError:
+    if value == MISSING:
+        return ProblemError(f"still marked {MISSING}; fill in {wanted}", place)
+    if isinstance(value, Mapping):
+        found = "a mapping"
+    elif isinstance(value, list | tuple):
+        found = f"a list of {len(value)}"
+    else:
+        found = "nothing" if value is None else repr(value)[:60]
+    return ProblemError(f"expected {wanted}, found {found}", place)
+
+
+def _name(value: Any, place: Place) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str | int | float) or value == "":
+        raise _mismatch("a name or text", value, place)
+    # An accent typed in two ways must not make two names, of which one silently matches nothing.
+    name = unicodedata.normalize("NFC", str(value))
+    if not name.isprintable() and re.search("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff]", name):
+        raise _mismatch("text without control characters", value, place)
+    return name
+
+
+def _number(value: Any, place: Place) -> float:
+    text = str(value).strip() if isinstance(value, str | int | float) else ""
+    if not _NUMBER.fullmatch(text) or not math.isfinite(number := float(text)):
+        raise _mismatch("a number, with a point for decimals", value, place)
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def _whole(value: Any, place: Place) -> int:
+    if not isinstance(number := _number(value, place), int):
+        raise _mismatch("a whole number", value, place)
+    return number
+
+
+def _flag(value: Any, place: Place) -> bool:
+    word = str(value).strip().lower() if isinstance(value, str | int) else ""
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise _mismatch("true or false", value, place)
+    return word in ("true", "yes", "on", "1")
+
+
+NAME = Shape(_name, {"type": ["string", "number", "boolean"]}, blanks=(None,))
+NUMBER = Shape(_number, {"type": "number"})
+WHOLE = Shape(_whole, {"type": "integer"})
+FLAG = Shape(_flag, {"type": "boolean"})
+ANYTHING = Shape(lambda value, _: value, {})
+
+
+def choice(*words: str) -> Shape:
+    """One of these words, in any case."""
+
+    def read(value: Any, place: Place) -> str:
+        if (word := _name(value, place).strip().lower()) not in words:
+            raise _mismatch(" or ".join(words), value, place)
+        return word
+
+    return Shape(read, {"enum": [s for w in words for s in (w, w.capitalize(), w.upper())]})
+
+
+def list_of(item: Shape, what: str) -> Shape:
+    def read(value: Any, place: Place) -> tuple[Any, ...]:
+        if not isinstance(value, list | tuple):
+            raise _mismatch(f"a list of {what}", value, place)
+        return tuple([item.read(each, (*place, number)) for number, each in enumerate(value)])
+
+    return Shape(read, {"type": "array", "items": item.schema})
+
+
+def row(items: Sequence[Shape], least: int, what: str) -> Shape:
+    """A short list whose places mean different things; those past `least` are optional."""
+
+    def read(value: Any, place: Place) -> tuple[Any, ...]:
+        if not isinstance(value, list | tuple) or not least <= len(value) <= len(items):
+            raise _mismatch(what, value, place)
+        return tuple([items[i].read(each, (*place, i)) for i, each in enumerate(value)])
+
+    limits = {"minItems": least, "maxItems": len(items)}
+    return Shape(read, {"type": "array", "prefixItems": [i.schema for i in items], **limits})
+
+
+def named(item: Shape, what: str) -> Shape:
+    """A mapping whose keys are the user's own names."""
+
+    def read(value: Any, place: Place) -> dict[str, Any]:
+        if not isinstance(value, Mapping):
+            raise _mismatch(f"names with their {what}", value, place)
+        entries = {}
+        for key, each in value.items():
+            if (name := _name(key, place)) in entries:
+                raise ProblemError(f"the key {name!r} is repeated; keep one", (*place, str(key)))
+            entries[name] = item.read(each, (*place, str(key)))
+        return entries
+
+    return Shape(read, {"type": "object", "additionalProperties": item.schema})
+
+
+def either(scalar: Shape, sequence: Shape) -> Shape:
+    def read(value: Any, place: Place) -> Any:
+        return (sequence if isinstance(value, list | tuple) else scalar).read(value, place)
+
+    return Shape(read, {"anyOf": [scalar.schema, sequence.schema]}, scalar.blanks)
+
+
+def record(
+    build: Callable[..., Any],
+    required: Mapping[str, Shape],
+    optional: Mapping[str, Shape],
+    *,
+    others: bool = False,
+) -> Shape:
+    """A mapping with fixed keys, passed to `build`. `others` lets unknown keys pass unread."""
+    fields = {**required, **optional}
+
+    def read(value: Any, place: Place) -> Any:
+        if not isinstance(value, Mapping):
+            raise _mismatch(f"a mapping with keys such as {next(iter(fields))}", value, place)
+        entries = {}
+        for key, each in value.items():
+            if key not in fields and not others:
+                cause = f"unknown key {key!r}{did_you_mean(str(key), fields)}"
+                raise ProblemError(cause, (*place, str(key)))
+            if key in required or (key in optional and each not in optional[key].blanks):
+                entries[key] = fields[key].read(each, (*place, key))
+        for key in required:
+            if key not in entries:
+                raise ProblemError(f"the key {key!r} is missing", place)
+        return build(**entries)
+
+    properties = {key: shape.schema for key, shape in fields.items()}
+    rules = {"required": list(required), "additionalProperties": others}
+    return Shape(read, {"type": "object", "properties": properties, **rules})

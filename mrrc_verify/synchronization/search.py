@@ -1,0 +1,102 @@
+"""The synchronizer's one entrance.
+
+It takes a problem with a run, and gives a sync plan with a lower bound on its cost. Whichever
+method proposes the plan, and however early the time runs out, the back end has shown it to hold.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, ProblemError
+from mrrc_verify.base.log import warn
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, Traffic
+from mrrc_verify.synchronization.minimum import MinimumSearch
+from mrrc_verify.synchronization.paper import algorithm_1
+from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
+from mrrc_verify.verification.checker import Checker, query_of
+from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep
+from mrrc_verify.verification.settings import CheckSettings
+
+
+class Found(NamedTuple):
+    plan: SyncPlan
+    optimal: bool
+    lower_bound: Traffic
+    backend: str
+    checks: int
+
+
+def find_sync(
+    problem: Problem, settings: SyncSettings, checking: CheckSettings, deadline: Deadline
+) -> Found:
+    if settings.subteams and checking.acceptance == "paper":
+        raise ProblemError("the paper's acceptance is defined for whole-team moments only")
+    run = problem.require_run()
+    if (part := broken_in_lockstep(query_of(problem))) is not None:
+        raise InfeasibleError(
+            f"the run breaks the formula even in lockstep, so no sync plan can help: {part}\n"
+            + another_run(problem)
+        )
+    checker = Checker(problem, checking, deadline)
+    types = SYNC_TYPES[:1] if settings.weak_only else SYNC_TYPES
+    fullest = tuple(Moment(at, types[-1]) for at in run.moments)
+    if settings.weak_only and not checker.holds(fullest):
+        raise InfeasibleError(
+            "no plan of weak moments alone was found: this run needs a strong one, so leave out "
+            "--weak-only"
+        )
+    search, exact = (
+        MinimumSearch(checker, _cost(run, *settings.weights), types),
+        settings.method == "minimum",
+    )
+    try:
+        checker.deadline = deadline.share(0.6)  # the rest is for a plan of last resort
+        plan = search.run() if exact else algorithm_1(run, checker.holds, types)
+        optimal = exact or not plan
+    except LimitError:
+        if deadline.remaining is None:
+            raise
+        plan, optimal = _in_a_hurry(checker, search, fullest, deadline), False
+    checker.deadline = deadline
+    if settings.subteams:
+        plan = _last(plan, fewer_participants(plan, problem.team, checker.holds), deadline)
+    bound = run.handshakes(search.candidate if settings.weights == (1, 2) else ())
+    return Found(plan, optimal, bound, checker.backend.name, checker.checks)
+
+
+def _in_a_hurry(
+    checker: Checker, search: MinimumSearch, fullest: SyncPlan, deadline: Deadline
+) -> SyncPlan:
+    """Some plan that holds, made smaller for as long as there is time."""
+    checker.deadline = deadline.share(0.5)
+    try:
+        plan = search.completed()
+    except LimitError:
+        plan = fullest
+    checker.deadline = deadline
+    if not checker.holds(plan):
+        raise InternalError("the plan of last resort does not hold")
+    return _last(plan, fewer_moments(plan, checker.holds), deadline)
+
+
+def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> SyncPlan:
+    plans = [plan]
+    try:
+        plans.extend(better)
+    except LimitError:
+        if deadline.remaining is None:
+            raise
+        warn("stopped at the limit; the plan holds, but may have more to spare")
+    return plans[-1]
+
+
+def _cost(run: Run, weak: float, strong: float) -> Callable[[Moment], int]:
+    """Whole-number costs, in which anything per lap outweighs all that is done once."""
+    ratio = Fraction(round(1000 * weak), round(1000 * strong))
+    weights = {"weak": ratio.numerator, "strong": ratio.denominator}
+    lap = 1 + len(run.prefix) * max(weights.values())
+    return lambda moment: weights[moment.type] * (lap if moment.at >= run.suffix_start else 1)

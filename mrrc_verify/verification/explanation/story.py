@@ -1,0 +1,91 @@
+"""Tells a counterexample: what broke, who ran ahead of whom, and which moment would prevent it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from mrrc_verify.base.display import table
+from mrrc_verify.formula import Formula
+from mrrc_verify.formula.mission import evaluator
+from mrrc_verify.formula.rewriting import conjuncts, invariant
+from mrrc_verify.problem.run import Moment
+from mrrc_verify.verification.backend import Execution, Query
+from mrrc_verify.verification.explanation.advice import broken_in_lockstep
+from mrrc_verify.verification.explanation.blame import culprits, most_telling
+from mrrc_verify.verification.obedience import Breach
+
+_ROWS, _COLUMNS = 14, 6
+
+
+@dataclass(frozen=True)
+class Counterexample(Execution):
+    """An execution that breaks the mission, replayed and explained."""
+
+    broken: Formula
+    """A conjunct of the formula that is false on it."""
+    step: int | None
+    """The first step at which that is plain, if the conjunct is an invariant."""
+    remedy: Moment | None
+    """A whole-team moment that rules it out; None if the run fails even in lockstep."""
+    story: str
+
+
+def explain(query: Query, execution: Execution) -> Counterexample:
+    mission, run = query.mission, query.run
+    truth = evaluator(mission, execution.prefix, execution.cycle)
+    broken = next(part for part in conjuncts(mission.formula) if not truth.holds(part))
+    part, step, remedy = replace(mission, formula=broken), None, None
+    lines = [f"This part of the mission breaks: {broken}"]
+    if (rule := invariant(broken)) is None:
+        robots = culprits(part, run, execution)
+    else:
+        bad = truth.everywhere ^ truth.positions(rule)
+        cells = (*execution.prefix, *execution.cycle)[step := (bad & -bad).bit_length() - 1]
+        robots = culprits(replace(mission, formula=rule), run, Execution((), (cells,)))
+        where = ", ".join(f"{mission.robots[i]} is in {cells[i]}" for i in robots[:_COLUMNS])
+        lines.append(f"It is false at step {step}{where and ', when '}{where}.")
+    if (hopeless := broken_in_lockstep(query)) is None:
+        breach = most_telling(part, run, execution, robots, step)
+        remedy, how = _remedy(query, breach.moment)
+        lines += [_who_ran_ahead(query, breach), f"{how} would rule this execution out."]
+    else:
+        what = "it" if hopeless == broken else hopeless
+        lines.append(
+            f"The run breaks {what} even in lockstep, so no added moment can mend the plan."
+        )
+    lines += ["", *_table(query, execution, robots, step)]
+    return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, "\n".join(lines))
+
+
+def _remedy(query: Query, needed: Moment) -> tuple[Moment, str]:
+    """A place holds one moment, so one that is there already is widened, and never weakened."""
+    if (present := next((m for m in query.sync if m.at == needed.at), None)) is None:
+        return needed, f"A {needed.type} moment at {needed.at}"
+    wider = Moment(needed.at, "strong" if present.type == "strong" else needed.type)
+    return wider, f"A {wider.type} moment at {wider.at} for all, in place of the one there,"
+
+
+def _who_ran_ahead(query: Query, breach: Breach) -> str:
+    ahead, behind = (query.mission.robots[i] for i in (breach.ahead, breach.behind))
+    if breach.step == math.inf:
+        return f"Lap after lap, {ahead} runs further ahead of {behind}."
+    at, cells = breach.moment.at, query.run.at(breach.moment.at)
+    lag = "has reached" if breach.moment.type == "weak" else "has moved on from"
+    return (
+        f"At step {breach.step}, {ahead} runs ahead of {behind}: it leaves {cells[breach.ahead]}, "
+        f"its cell at moment {at}, before {behind} {lag} {cells[breach.behind]}."
+    )
+
+
+def _table(query: Query, execution: Execution, robots: list[int], step: int | None) -> list[str]:
+    word, loop = (*execution.prefix, *execution.cycle), len(execution.prefix)
+    team = range(len(word[0]))
+    shown = (robots or team)[:_COLUMNS]
+    steps = range(len(word))[:_ROWS] if step is None else range(len(word))[: step + 2][-_ROWS:]
+    rows = [["step", *(query.mission.robots[i] for i in shown), ""]]
+    for t in steps:
+        notes = ["the mission breaks here"] * (t == step) + ["repeats from here"] * (t == loop)
+        rows.append([str(t), *(word[t][i] for i in shown), "<- " * bool(notes) + "; ".join(notes)])
+    lines = table(rows)
+    if len(steps) < len(word) or len(shown) < len(team):
+        lines.append(f"  (an excerpt of {len(word)} steps, repeating from {loop}; --json has all)")
+    return lines

@@ -1,0 +1,87 @@
+import resource
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import mrrc_verify as mv
+from tests.support import MODELS, NASTY, deployed, nasty_problem, require
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        pytest.skip("Chromium reserves terabytes of addresses, which `ulimit -v` forbids")
+    found = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=require(found, "Chromium"), args=quiet)
+
+
+@contextmanager
+def opened(browser, path, width=1280):
+    page, trouble = browser.new_page(viewport={"width": width, "height": 800}), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+    page.goto(path.as_uri())
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert trouble == []
+
+
+def places(page):
+    return [robot.get_attribute("transform") for robot in page.locator(".robot").all()]
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_report_plays(browser, tmp_path, width):
+    mv.deploy(nasty_problem(), alternatives=0).write(tmp_path)
+    with opened(browser, tmp_path / "report.html", width) as page:
+        start = places(page)
+        page.locator("#time").fill("20")
+        assert all(before != after for before, after in zip(start, places(page), strict=True))
+        assert NASTY in page.locator("#map text").all_text_contents()
+        assert page.locator("b").all_text_contents()[0] == NASTY
+        assert page.locator("#timeline .weak").count() == 2 * 3 * 3
+        page.click("#play")
+        page.wait_for_function("document.querySelector('#time').value > 21")
+        page.click("#play")
+        assert page.inner_text("#play") == "Play"
+        assert "lockstep" in page.inner_text("#comparison")
+        for button in page.locator("#moments button").all():
+            button.click()
+            assert "would rule this execution out" in page.inner_text("#note")
+        assert page.locator("#moments button").count() == 2
+
+
+def test_a_counterexample_on_a_map(browser, tmp_path):
+    mv.verify(deployed("two_robots").problem.replace(sync=())).write_report(tmp_path / "r.html")
+    with opened(browser, tmp_path / "r.html") as page:
+        assert page.inner_text("#verdict").startswith("violated")
+        start = places(page)
+        page.locator("#time").fill("6")
+        assert places(page) != start
+
+
+@pytest.mark.parametrize(
+    "words", [("verify", "stuck_automaton"), ("verify", "small_run"), ("deploy", "small_run")]
+)
+def test_a_bare_run_gets_the_timeline(browser, cli, tmp_path, words):
+    option = ("--report", "report.html") if words[0] == "verify" else ("-o", ".")
+    cli(words[0], MODELS / f"{words[1]}.yaml", *option)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert not page.is_visible("#map")
+        assert page.locator("#timeline .visit").count() > 4
+
+
+def test_results_show_themselves_in_a_notebook(browser, tmp_path):
+    deployment = deployed("paper_map")
+    results = deployment, deployment.planning, deployment.synchronization, deployment.verification
+    (tmp_path / "cells.html").write_text("".join(result._repr_html_() for result in results))
+    with opened(browser, tmp_path / "cells.html") as page:
+        assert page.frame_locator("iframe").locator(".robot").count() == 3
+        assert "proven minimum" in page.inner_text("body")
