@@ -3,13 +3,16 @@ BIN := .venv/bin
 # Prefixed to apt-get, for example AS_ROOT=sudo. Without it, only root installs system packages.
 AS_ROOT ?=
 
-.PHONY: demo test test-lowest lint tools benchmark
+.PHONY: demo test test-fast test-lowest lint docs tools benchmark
 
 demo: .venv/base
 	$(BIN)/mrrc-verify deploy models/paper_map.yaml -o out
 
 test: tools
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+
+test-fast: .venv/dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet --fast
 
 # The same tests, with every dependency at the lowest version that pyproject.toml declares.
 test-lowest: tools
@@ -23,6 +26,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/dev
+	$(BIN)/mkdocs build --strict
 
 benchmark: tools
 	$(BIN)/python -m benchmarks

@@ -171,7 +171,7 @@ def main():
         "tables", nargs="*", metavar="TABLE", help=f"of {', '.join(tables)} (default: all)"
     )
     parser.add_argument("--instances", type=Path, default=Path("../shared/bench"), metavar="DIR")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each other method")
+    parser.add_argument("--limit", type=float, default=150, help="seconds for each other method")
     args = parser.parse_args()
     if unknown := set(args.tables) - set(tables):
         parser.error(f"unknown table {min(unknown)!r}")

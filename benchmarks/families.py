@@ -86,7 +86,7 @@ def streets(size):
 
 
 SIZES = {
-    sequence: (20, 30, 40),
+    sequence: (32, 48),
     response: (40, 80),
     goals: (100, 200),
     corridor: (24, 48),

@@ -17,7 +17,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=BACKENDS)
+def pytest_addoption(parser):
+    parser.addoption("--fast", action="store_true", help="leave out the tests marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--fast"):
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.fixture(
+    params=[pytest.param(n, marks=[pytest.mark.slow] * (n in ("nusmv", "spin"))) for n in BACKENDS]
+)
 def backend(request):
     require_backend(request.param)
     return request.param

@@ -1,10 +1,14 @@
 import argparse
 
-from mrrc_verify import plan
-from mrrc_verify.base.display import table
+from mrrc_verify import Planning, plan
+from mrrc_verify.base.display import excerpt
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 from mrrc_verify.problem.loading import load_for_planning
+from mrrc_verify.problem.run import parks
+
+_ROWS = 18
+_COLUMNS = 6  # in a larger team, those that move come first
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +26,21 @@ def run(args: argparse.Namespace) -> int:
         result.save(args.output)
         show(result, args, [args.output])
         return status.DONE
-    found, rows = result.run, [["moment", *result.problem.team, ""]]
-    rows += [
-        [str(j), *found.at(j), "<- the lap" * (j == found.suffix_start)] for j in found.moments
-    ]
-    show(result, args, more="\n".join(table(rows)))
+    show(result, args, more=_table(result))
     return status.DONE
+
+
+def _table(result: Planning) -> str:
+    found, team = result.run, result.problem.team
+    moving = {robot for j in found.moments for robot in found.movers(j)}
+    order = sorted(range(len(team)), key=lambda robot: len(team) > _COLUMNS and robot not in moving)
+    note = "<- they stay here" if parks(found) else "<- the lap"
+    rows = [["moment", *(team[robot] for robot in order), ""]]
+    for j in found.moments[:_ROWS]:
+        rows.append(
+            [str(j), *(found.at(j)[robot] for robot in order), note * (j == found.suffix_start)]
+        )
+    lines, whole = excerpt(rows)
+    if len(found.moments) > _ROWS or not whole:
+        lines.append(f"  (an excerpt of {len(found.moments)} moments; -o or --json has all)")
+    return "\n".join(lines)

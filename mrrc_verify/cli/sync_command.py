@@ -33,5 +33,6 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.output:
         result.save(args.output)
-    show(result, args, filter(None, [args.output]))
+    cut = not args.output and result.sync and str(result.sync[-1]) not in str(result)
+    show(result, args, filter(None, [args.output]), "  (-o or --json has every moment)" * bool(cut))
     return status.DONE

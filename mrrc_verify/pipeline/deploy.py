@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import plural
+from mrrc_verify.base.display import WIDTH, listing, plural, shortened
 from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, NoAnswerError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.compiling import strategies_of
@@ -21,6 +21,8 @@ from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
+from mrrc_verify.report.headline import Headline
+from mrrc_verify.report.page import framed
 from mrrc_verify.simulation.comparison import trials
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.settings import DriveSettings
@@ -46,7 +48,7 @@ class Deployment(Stage):
         texts = {
             "plan.yaml": to_yaml(self.to_dict()),
             "strategies.json": strategies_json(self.strategies),
-            **(self.simulation._files() if self.simulation else {}),
+            **(self.simulation._files(self._headline()) if self.simulation else {}),
         }
         return write_into(folder, texts)
 
@@ -69,9 +71,9 @@ class Deployment(Stage):
     def __str__(self) -> str:
         problem = self.problem
         world = f" on a map of {len(problem.map.partition.cells)} cells" if problem.map else ""
-        given = "; ".join(map(str, problem.sync or ())) or "no synchronization"
+        given = listing(problem.sync or (), WIDTH - 21) or "no synchronization"
         parts = [
-            f"Mission: {problem.formula.strip()}",
+            f"Mission: {shortened(problem.formula, WIDTH - 9)}",
             f"Team: {plural(len(problem.team), 'robot')}{world}",
             self.planning
             or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
@@ -81,7 +83,15 @@ class Deployment(Stage):
         return "\n".join(map(str, parts))
 
     def _repr_html_(self) -> str:
-        return self.simulation._repr_html_() if self.simulation else super()._repr_html_()
+        if self.simulation is None:
+            return super()._repr_html_()
+        return framed(self.simulation._page(self._headline()))
+
+    def _headline(self) -> Headline:
+        return self.verification._headline()._replace(
+            run_proof=self.planning._proof if self.planning else None,
+            sync_proof=self.synchronization._proof if self.synchronization else None,
+        )
 
 
 def deploy(

@@ -11,7 +11,7 @@ from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.planning.criteria import cost_of, tidy
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Run
+from mrrc_verify.problem.run import Run, parks
 
 
 @dataclass(frozen=True)
@@ -24,19 +24,24 @@ class Planning(Stage):
     optimal: bool
     """Whether it is proven that no prefix-suffix run over these cells is cheaper."""
     lower_bound: float
+    """No run costs less than this."""
 
     def _result(self) -> dict[str, Any]:
         result = {"moves": self.moves, "optimal": self.optimal}
         return result if self.optimal else result | {"lower_bound": self.lower_bound}
 
+    @property
+    def _proof(self) -> str:
+        if self.optimal:
+            return "proven cheapest"
+        return f"not proven cheapest, at least {self.lower_bound:g}"
+
     def __str__(self) -> str:
-        proof = (
-            "proven cheapest"
-            if self.optimal
-            else f"not proven cheapest, at least {self.lower_bound:g}"
-        )
-        prefix, lap = plural(len(self.run.prefix), "moment"), len(self.run.suffix)
-        return f"Run: cost {self.moves:.10g} ({proof}), a prefix of {prefix} and a lap of {lap}"
+        run = self.run
+        shape = f"a prefix of {plural(len(run.prefix), 'moment')} and a lap of {len(run.suffix)}"
+        if parks(run):
+            shape = f"ends after {plural(len(run.prefix), 'step')}"
+        return f"Run: cost {self.moves:.10g} ({self._proof}), {shape}"
 
 
 def plan(

@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify.base.deadline import NEVER, Deadline
-from mrrc_verify.base.display import plural, table
+from mrrc_verify.base.display import table
 from mrrc_verify.execution.compiling import strategies_of
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.trajectories import trajectories_csv
+from mrrc_verify.pipeline.verify import verified
 from mrrc_verify.problem import Problem
+from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.page import framed, simulation_page
-from mrrc_verify.simulation.comparison import Comparison, figures, trials
+from mrrc_verify.simulation.comparison import Comparison, extent, figures, trials
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.storage.output import write_into
@@ -31,10 +33,7 @@ class Simulation(Comparison):
     _needs: list[Need] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __str__(self) -> str:
-        lines = [
-            f"Simulation of {plural(self.laps, 'lap')}, seed {self.seed}:",
-            *table(figures(self)),
-        ]
+        lines = [f"Simulation {extent(self)}:", *table(figures(self))]
         if not self.plan.followed:
             lines.append(
                 "  Late signals skewed a strong moment: the proof does not cover this drive."
@@ -48,14 +47,18 @@ class Simulation(Comparison):
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write `report.html` and, on a map, `trajectories.csv`; return their paths."""
-        return write_into(folder, self._files())
+        return write_into(folder, self._files(self._headline()))
 
-    def _files(self) -> dict[str, str]:
+    def _files(self, headline: Headline) -> dict[str, str]:
         rows = {"trajectories.csv": trajectories_csv(self)} if self.problem.map else {}
-        return rows | {"report.html": self._page()}
+        return rows | {"report.html": self._page(headline)}
 
-    def _page(self) -> str:
-        return simulation_page(self, self._reasons(NEVER))
+    def _page(self, headline: Headline) -> str:
+        return simulation_page(self, self._reasons(NEVER), headline)
+
+    def _headline(self) -> Headline:
+        """A drive proves nothing, so its report asks a checker."""
+        return verified(self.problem, self._checking, Deadline(_SECONDS_FOR_REASONS))._headline()
 
     def _reasons(self, deadline: Deadline) -> list[Need]:
         if not self._needs:
@@ -64,7 +67,7 @@ class Simulation(Comparison):
         return self._needs
 
     def _repr_html_(self) -> str:
-        return framed(self._page())
+        return framed(self._page(self._headline()))
 
 
 def simulate(
@@ -77,7 +80,7 @@ def simulate(
 ) -> Simulation:
     """Drive the problem's run under its sync plan: unicycles on a map, and otherwise tokens.
 
-    This proves nothing. The back end serves only the report, which says why each moment is needed.
+    This proves nothing. The back end serves only the report, with its verdict and reasons.
     """
     settings = DriveSettings(laps, seed, disturbances or Disturbances())
     return simulated(problem, strategies_of(problem), settings, CheckSettings(backend))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import plural
+from mrrc_verify.base.display import WIDTH, listing, plural
 from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Moment, SyncPlan, Traffic
+from mrrc_verify.problem.run import Moment, SyncPlan, Traffic, parks, traffic_in_words
 from mrrc_verify.synchronization.search import find_sync
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.automaton import Acceptance
@@ -31,13 +31,16 @@ class Synchronization(Stage):
     weak_only: bool
     backend: str
     checks: int
+    """The number of queries that the back end has answered."""
 
     @property
     def handshakes(self) -> Traffic:
+        """1 for each weak moment, and 2 for each strong one."""
         return self.problem.require_run().handshakes(self.sync)
 
     @property
     def messages(self) -> Traffic:
+        """n(n − 1) for each handshake of n robots."""
         return self.problem.require_run().messages(self.sync)
 
     @property
@@ -55,21 +58,26 @@ class Synchronization(Stage):
             result["messages_saved"] = self.messages_saved._asdict()
         return result | {"checks": self.checks, "backend": self.backend}
 
-    def __str__(self) -> str:
-        (per_lap, once), saved = self.handshakes, self.messages_saved
-        kinds = "weak " * self.weak_only + "whole-team " * self.subteams
-        proof = "a proven minimum" + (f" among {kinds}plans" if kinds else "")
+    @property
+    def _proof(self) -> str:
         if not self.optimal:
-            proof = f"not proven minimal, at least {self.lower_bound.per_lap} a lap"
+            per_lap, once = self.lower_bound
+            least = once if parks(self.problem.require_run()) else f"{per_lap} a lap"
+            return f"not proven minimal, at least {least}"
+        kinds = "weak " * self.weak_only + "whole-team " * self.subteams
+        return "a proven minimum" + (f" among {kinds}plans" if kinds else "")
+
+    def __str__(self) -> str:
+        run = self.problem.require_run()
+        saved = traffic_in_words(run, self.messages_saved, "message")
         lines = [
-            f"Sync plan: {'; '.join(map(str, self.sync)) or 'no synchronization is needed'}",
-            f"  {plural(per_lap, 'handshake')} a lap and {once} once ({proof})",
-            f"  {plural(self.messages.per_lap, 'message')} a lap and {self.messages.once} once",
+            f"Sync plan: {listing(self.sync, WIDTH - 11) or 'no synchronization is needed'}",
+            f"  {traffic_in_words(run, self.handshakes, 'handshake')} ({self._proof})",
+            f"  {traffic_in_words(run, self.messages, 'message')}"
+            + f" (sub-teams save {saved})" * self.subteams,
             f"  holds under every timing, by {self.backend} in {plural(self.checks, 'check')}",
         ]
-        if self.subteams:
-            lines[2] += f" (sub-teams save {saved.per_lap} a lap and {saved.once} once)"
-        return "\n".join(lines + caveat(self.problem.mission, self.problem.require_run()))
+        return "\n".join(lines + caveat(self.problem.mission, run))
 
 
 def synchronize(

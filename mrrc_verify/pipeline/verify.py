@@ -10,6 +10,7 @@ from mrrc_verify.base.display import Displayed
 from mrrc_verify.base.errors import NoAnswerError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
+from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.page import framed, verification_page
 from mrrc_verify.storage.output import write_files
 from mrrc_verify.verification.automaton import Acceptance
@@ -58,7 +59,7 @@ class Verification(Displayed):
         each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
         if self:
             each += caveat(self.problem.mission, self.problem.require_run())
-            each += [f"  but is this the problem that you meant? {w}" for w in self.warnings[:1]]
+            each += [f"  but is this the problem that you meant?\n  {w}" for w in self.warnings[:1]]
         return "\n".join([f"{self.verdict} ({self.backend}): {meaning}", *each])
 
     def write_report(self, path: str | Path) -> None:
@@ -66,13 +67,17 @@ class Verification(Displayed):
         write_files({Path(path): self._page()})
 
     def _page(self) -> str:
-        headline = str(self).partition("\n")[0]
-        return verification_page(self.problem, self.counterexample, [self.verdict.value, headline])
+        return verification_page(self.problem, self.counterexample, self._headline())
+
+    def _headline(self) -> Headline:
+        checker = ", ".join(each.backend for each in self.opinions) or self.backend
+        return Headline(self.verdict, checker, self.reason)
 
     def _repr_html_(self) -> str:
         return framed(self._page()) if self.counterexample else super()._repr_html_()
 
     def to_dict(self) -> dict[str, Any]:
+        """What `verify --json` prints."""
         data: dict[str, Any] = {"verdict": self.verdict.value, "backend": self.backend}
         data["counterexample"] = (found := self.counterexample) and {
             "prefix": list(map(list, found.prefix)),

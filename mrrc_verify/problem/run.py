@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
+from mrrc_verify.base.display import plural
+
 Cells: TypeAlias = tuple[str, ...]
 """One cell a robot."""
 
@@ -132,6 +134,17 @@ class Run:
     def _tally(self, counts: list[tuple[Moment, int]]) -> Traffic:
         once = sum(count for moment, count in counts if moment.at < self.suffix_start)
         return Traffic(sum(count for _, count in counts) - once, once)
+
+
+def parks(run: Run) -> bool:
+    """Whether the run ends, with every robot in one cell for ever."""
+    return len(set(run.suffix)) == 1
+
+
+def traffic_in_words(run: Run, traffic: Traffic, noun: str) -> str:
+    if parks(run) and not traffic.per_lap:
+        return plural(traffic.once, noun)
+    return f"{plural(traffic.per_lap, noun)} a lap and {traffic.once} once"
 
 
 def lockstep(run: Run) -> SyncPlan:

@@ -6,11 +6,11 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from mrrc_verify.base.display import plural
 from mrrc_verify.execution.strategy import queues
 from mrrc_verify.problem import Problem
+from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.scenes import Canvas
-from mrrc_verify.simulation.comparison import Comparison, figures, plans, trials
+from mrrc_verify.simulation.comparison import Comparison, extent, figures, plans, trials
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.explanation.necessity import Need
 from mrrc_verify.verification.explanation.story import Counterexample
@@ -18,7 +18,7 @@ from mrrc_verify.verification.explanation.story import Counterexample
 _TITLES = {"plan": "The plan", "lockstep": "Lockstep", "unsynchronized": "No synchronization"}
 
 
-def simulation_page(driven: Comparison, needs: Sequence[Need]) -> str:
+def simulation_page(driven: Comparison, needs: Sequence[Need], headline: Headline) -> str:
     problem, canvas = driven.problem, Canvas(driven.problem)
     scenes = []
     for name, trial in trials(driven).items():
@@ -27,9 +27,11 @@ def simulation_page(driven: Comparison, needs: Sequence[Need]) -> str:
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {
         "rows": figures(driven),
-        "caption": f"{plural(driven.laps, 'lap')}, seed {driven.seed}; {noise}.",
+        "caption": f"A simulation {extent(driven)}; {noise}.",
     }
-    return _page(canvas, scenes, moments=[_reason(canvas, n) for n in needs], comparison=comparison)
+    return _page(
+        canvas, scenes, headline, moments=[_reason(canvas, n) for n in needs], comparison=comparison
+    )
 
 
 def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
@@ -40,10 +42,10 @@ def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
         return reason | {"why": "The plan holds without it."}
     scene = _counterexample(canvas, found, canvas.problem.replace(sync=need.rest))
     scene["title"] = f"Without moment {need.moment.at}"
-    return reason | {"why": f"Without it, this can break: {found.broken}", "scene": scene}
+    return reason | {"why": f"Without it, there is a timing in which {found.gist}.", "scene": scene}
 
 
-def verification_page(problem: Problem, found: Counterexample | None, verdict: list[str]) -> str:
+def verification_page(problem: Problem, found: Counterexample | None, headline: Headline) -> str:
     canvas = Canvas(problem)
     if found:
         scene = _counterexample(canvas, found, problem) | {"title": "Counterexample"}
@@ -51,15 +53,16 @@ def verification_page(problem: Problem, found: Counterexample | None, verdict: l
         run = problem.require_run()
         scene = canvas.execution(Execution(run.prefix, run.suffix), problem)
         scene["title"] = "The run in lockstep"
-    return _page(canvas, [scene], verdict=verdict)
+    return _page(canvas, [scene], headline)
 
 
 def _counterexample(canvas: Canvas, found: Counterexample, problem: Problem) -> dict[str, Any]:
-    scene = canvas.execution(found, problem) | {"note": found.story.partition("\n\n")[0]}
+    scene = canvas.execution(found, problem)
+    scene |= {"note": found.story.partition("\n\n")[0], "places": found.places}
     return scene if found.step is None else scene | {"breaks": found.step + 0.5}
 
 
-def _page(canvas: Canvas, scenes: list[dict[str, Any]], **more: Any) -> str:
+def _page(canvas: Canvas, scenes: list[dict[str, Any]], headline: Headline, **more: Any) -> str:
     problem = canvas.problem
     data = {
         "formula": problem.formula,
@@ -67,6 +70,7 @@ def _page(canvas: Canvas, scenes: list[dict[str, Any]], **more: Any) -> str:
         "regions": list(problem.mission.regions),
         "world": canvas.world(),
         "scenes": scenes,
+        **headline.facts(problem),
         **more,
     }
     page, style, player = (

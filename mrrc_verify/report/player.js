@@ -39,6 +39,8 @@ function drawMap() {
     add(map, "polygon", { class: "region", points, fill: regionColour(n), stroke: regionColour(n) });
   });
   for (const points of world.obstacles) add(map, "polygon", { class: "obstacle", points });
+  const places = world.cells.filter(([name]) => scene.places?.includes(name));
+  for (const [, points] of places) add(map, "polygon", { class: "place", points });
   world.regions.forEach(([, [x, y]], n) => {
     add(map, "text", { x, y, "font-size": 13 * pixel }, data.regions[n]);
   });
@@ -49,6 +51,24 @@ function drawMap() {
     add(body, "title", {}, data.robots[n]);
     return { body, trail };
   });
+  if (scene.note) nameCells(map, pixel);
+}
+
+// The cells that the story names, and where there is room, the others.
+function nameCells(map, pixel) {
+  const told = new Set(scene.note.split(/[\s,.:]+/));
+  for (const [name, points] of data.world.cells) {
+    const [x, y] = [0, 1].map((axis) => points.reduce((sum, p) => sum + p[axis], 0) / points.length);
+    const room = Math.min(...points.map(([ax, ay], n) => {
+      const [bx, by] = points[(n + 1) % points.length];
+      return Math.abs((bx - ax) * (y - ay) - (by - ay) * (x - ax)) / Math.hypot(bx - ax, by - ay);
+    }));
+    const marked = scene.places.includes(name);
+    const crowded = data.world.regions.some(([, [rx, ry]]) => Math.abs(rx - x) < 40 * pixel && Math.abs(ry - y) < 14 * pixel);
+    if (!marked && !told.has(name) && (crowded || room < 9 * pixel)) continue;
+    const style = { class: marked ? "marked" : "name", "font-size": (marked ? 14 : 10) * pixel };
+    add(map, "text", { x, y: y + (marked || crowded ? 18 * pixel : 0), ...style }, name);
+  }
 }
 
 function drawTimeline() {
@@ -159,7 +179,14 @@ function sceneButton(parent, index, text) {
 }
 
 $("#formula").textContent = data.formula;
-if (data.verdict) Object.assign($("#verdict"), { hidden: false, className: data.verdict[0], textContent: data.verdict[1] });
+for (const [title, figure, remark] of data.cards) {
+  const card = add($("#cards"), "div");
+  add(card, "dt", { class: "small" }, title);
+  add(card, "dd", { class: "figure" }, figure);
+  add(card, "dd", { class: "small" }, remark);
+}
+Object.assign($("#cards .figure"), { id: "verdict", className: `figure ${data.verdict}` });
+for (const doubt of data.doubts) add($("#doubts"), "li", {}, doubt);
 data.scenes.forEach((each, n) => sceneButton($("#scenes"), n, each.title));
 data.robots.forEach((name, n) => {
   const item = add($("#robots"), "li");

@@ -113,7 +113,8 @@ class Canvas:
 
         def middle(cell: str) -> list[float]:
             corners = partition.cells[cell]
-            return self.point(_mean([*corners * 2, corners[robot % len(corners)]]))
+            ring, corner = divmod(robot, len(corners))
+            return self.point(_mean([*corners * 2, *[corners[corner]] * (1 + 3 * (ring % 3))]))
 
         track = [[0, *middle(visits[0][1]), 0]]
         for (_, cell), (t, other) in pairwise(visits):

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 
 from mrrc_verify.base.deadline import NEVER, Deadline
+from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SyncPlan, lockstep
+from mrrc_verify.problem.run import SyncPlan, lockstep, parks
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.drive import drive
 from mrrc_verify.simulation.settings import DriveSettings
@@ -71,14 +72,22 @@ def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Tria
     return found
 
 
+def extent(comparison: Comparison) -> str:
+    ends = parks(comparison.problem.require_run())
+    length = "to the mission's end" if ends else f"of {plural(comparison.laps, 'lap')}"
+    return f"{length}, seed {comparison.seed}"
+
+
 def figures(comparison: Comparison) -> list[list[str]]:
     """A table with a row for each drive."""
-    head = ["", "messages", "stops", "waiting", "lap time", "missed", "skew", "mission"]
+    ends = parks(comparison.problem.require_run())
+    pace = "duration" if ends else "lap time"
+    head = ["", "messages", "stops", "waiting", pace, "missed", "skew", "mission"]
     return [head] + [
         [
             name,
             *map(str, (each.messages, each.stops)),
-            *(f"{time:.1f} s" for time in (each.waiting, each.lap_time)),
+            *(f"{time:.1f} s" for time in (each.waiting, each.duration if ends else each.lap_time)),
             str(each.missed),
             f"{each.skew:.3g} s",
             "broken" if not each.satisfied else "kept" if not each.missed else "not assured",

@@ -18,7 +18,7 @@ from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
 from mrrc_verify.verification.checker import Checker, query_of
-from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep
+from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep, in_words
 from mrrc_verify.verification.settings import CheckSettings
 
 
@@ -36,10 +36,10 @@ def find_sync(
     if settings.subteams and checking.acceptance == "paper":
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")
     run = problem.require_run()
-    if (part := broken_in_lockstep(query_of(problem))) is not None:
+    if (part := broken_in_lockstep(query := query_of(problem))) is not None:
         raise InfeasibleError(
-            f"the run breaks the formula even in lockstep, so no sync plan can help: {part}\n"
-            + another_run(problem)
+            "the run breaks the mission even in lockstep, so no sync plan can help: "
+            f"{in_words(part, query.mission)}\n{another_run(problem)}"
         )
     checker = Checker(problem, checking, deadline)
     types = SYNC_TYPES[:1] if settings.weak_only else SYNC_TYPES

@@ -2,10 +2,23 @@
 
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 from mrrc_verify.formula.mission import Mission
-from mrrc_verify.formula.syntax import Atom, Formula, conjunction, op
+from mrrc_verify.formula.syntax import Atom, Formula, conjunction, op, propositions
 from mrrc_verify.problem.run import Run
+
+_PREFIX = "cell "
+
+
+class Collision(NamedTuple):
+    robots: tuple[str, str]
+    cells: tuple[str, ...]
+    """The cell that they share, or the two that they swap."""
+
+    def __str__(self) -> str:
+        where = "in cell" if len(self.cells) == 1 else "as they swap cells"
+        return f"{' and '.join(self.robots)} collide {where} {' and '.join(self.cells)}"
 
 
 def forbid_collisions(mission: Mission, run: Run) -> Mission:
@@ -17,7 +30,7 @@ def forbid_collisions(mission: Mission, run: Run) -> Mission:
     regions = dict(mission.regions)
 
     def at(robot: int, cell: str) -> Atom:
-        name = f"cell {cell}"
+        name = _PREFIX + cell
         while regions.setdefault(name, frozenset([cell])) != {cell}:
             name += "'"
         return Atom(name, mission.robots[robot])
@@ -25,13 +38,33 @@ def forbid_collisions(mission: Mission, run: Run) -> Mission:
     rules: list[Formula] = []
     for cell, visitors in run.visitors.items():
         for i, j in combinations(visitors, 2):
-            rules.append(op("G", op("!", op("&", at(i, cell), at(j, cell)))))
+            rules.append(_apart(at(i, cell), at(j, cell)))
     for moment in run.moments:
         for i, j in swaps(run, moment):
-            here, there = run.at(moment)[i], run.at(moment)[j]
-            before, after = op("&", at(i, here), at(j, there)), op("&", at(i, there), at(j, here))
-            rules.append(op("G", op("!", op("&", before, op("U", before, after)))))
+            rules.append(_no_swap(at(i, run.at(moment)[i]), at(j, run.at(moment)[j])))
     return replace(mission, formula=conjunction([mission.formula, *rules]), regions=regions)
+
+
+def banned_by(rule: Formula, mission: Mission) -> Collision | None:
+    """The collision that this conjunct bans, if `forbid_collisions` has added it."""
+    atoms = [atom for atom in propositions(rule) if isinstance(atom, Atom)][:2]
+    if len(atoms) < 2 or not all(atom.robot and atom.region.startswith(_PREFIX) for atom in atoms):
+        return None
+    first, second = atoms
+    if rule != (_apart if first.region == second.region else _no_swap)(first, second):
+        return None
+    cells = {cell: None for atom in atoms for cell in sorted(mission.regions[atom.region])}
+    return Collision((str(first.robot), str(second.robot)), tuple(cells))
+
+
+def _apart(first: Atom, second: Atom) -> Formula:
+    return op("G", op("!", op("&", first, second)))
+
+
+def _no_swap(first: Atom, second: Atom) -> Formula:
+    before = op("&", first, second)
+    after = op("&", Atom(second.region, first.robot), Atom(first.region, second.robot))
+    return op("G", op("!", op("&", before, op("U", before, after))))
 
 
 def swaps(run: Run, moment: int) -> list[tuple[int, int]]:

@@ -16,6 +16,7 @@ def test_conformance(backend):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["verify", "verify_teams"])
+@pytest.mark.slow
 def test_shared_cases(backend, name):
     cases = shared_cases(name)
     for problem, case in random.Random(0).sample(cases, 15) if backend == "spin" else cases:
@@ -32,6 +33,7 @@ def test_against_interleaving(backend):
     assert (campaign.findings, campaign.coverage["cut short by a limit"]) == ([], 0)
 
 
+@pytest.mark.slow
 def test_all_at_once(cli):
     for name in BACKENDS:
         require_backend(name)

@@ -21,6 +21,8 @@ from tests.support import (
     require_backend,
 )
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = {"nusmv": "MRRC_NUSMV", "spin": "MRRC_SPIN"}
 HANG = 'sleep 600 & echo $! > "$0.part"; mv "$0.part" "$0.pid"; wait'
 

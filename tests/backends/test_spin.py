@@ -7,6 +7,8 @@ import mrrc_verify as mv
 from mrrc_backends.spin import SpinBackend
 from tests.support import bare, model, require_backend
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def spin():

@@ -48,6 +48,7 @@ def test_models_are_copied_but_never_over_ones_own(cli, tmp_path):
     assert (tmp_path / "mine/paper_run.yaml").read_text() == "edited"
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_on_a_terminal_only(tmp_path):
     families.goals(16).save(tmp_path / "p.json")
     words = "plan", tmp_path / "p.json", "--timeout", 4

@@ -8,6 +8,8 @@ import pytest
 
 from tests.support import MODELS, command, crowd, eventually, is_running, process
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_memory_limit(tmp_path):
     crowd(40, 30).replace(formula="G F g0").save(tmp_path / "p.json")

@@ -35,6 +35,7 @@ def stock_holds(format, text, folder):
 
 
 @pytest.mark.parametrize("format", ["smv", "promela"])
+@pytest.mark.slow
 def test_stock_checkers(format, tmp_path):
     for problem, holds in (
         (model("paper_run"), True),
@@ -45,6 +46,7 @@ def test_stock_checkers(format, tmp_path):
 
 
 @pytest.mark.parametrize("format", ["smv", "promela"])
+@pytest.mark.slow
 def test_a_counterexample_of_the_teams_abstraction_is_a_run(format, tmp_path):
     impossible = WORLD.replace(formula="F (init.c & F !init.c)")
     assert not stock_holds(format, mv.export(WORLD, format, team=True), tmp_path)

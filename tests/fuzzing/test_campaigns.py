@@ -6,6 +6,8 @@ from mrrc_verify.fuzzing import fuzz, interleave
 from mrrc_verify.fuzzing.properties import PROPERTIES
 from tests.support import needs_shared, process, require_backend, shared_cases
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_property(name):

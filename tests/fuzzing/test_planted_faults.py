@@ -9,6 +9,8 @@ from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
 from tests.fuzzing import faults
 from tests.support import bare
 
+pytestmark = pytest.mark.slow
+
 
 def assert_small(finding):
     run = mv.Problem.from_dict(finding.example).run

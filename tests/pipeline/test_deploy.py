@@ -54,6 +54,7 @@ def test_weak_only_says_when_it_finds_none(cli):
         assert (result.status, "weak moments alone" in result.err) == (1, True)
 
 
+@pytest.mark.slow
 def test_the_warehouse_survives_delays():
     problem = mv.deploy(model("warehouse"), subteams=True, weak_only=True).problem
     assert any(moment.robots for moment in problem.sync)

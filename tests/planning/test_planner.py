@@ -92,6 +92,7 @@ def test_hard_families_get_a_verified_plan(family):
     assert mv.verify(mv.synchronize(found.problem).problem)
 
 
+@pytest.mark.slow
 def test_an_unproven_run_has_its_lower_bound():
     result = mv.plan(families.goals(16), timeout=8).to_dict()["result"]
     assert result["optimal"] is False

@@ -132,7 +132,7 @@ def test_the_shared_benchmarks_give_no_warning():
 def test_atoms_that_never_change_are_named_beside_a_holds():
     result = mv.verify(doorway("door", "door", "hall"))
     assert result.constant_atoms == {"count(gate) <= 1": True}
-    assert "count(gate) <= 1 is always true (only r1 ever gets there)" in str(result)
+    assert "count(gate) <= 1 is always true (only r1 there)" in str(result)
     assert "never change" in str(mv.synchronize(result.problem))
     parked = mv.verify(bare("G a & G !c & G F b & G !r1.b", "| ab ax"))
     assert parked.constant_atoms == {"a": True, "c": False, "r1.b": False}

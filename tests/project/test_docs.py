@@ -17,6 +17,8 @@ from PIL import Image
 
 from tests.support import BACKENDS, ROOT, require_backend
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -12,6 +12,8 @@ import pytest
 
 from tests.support import MODELS, ROOT, process, require
 
+pytestmark = pytest.mark.slow
+
 ROGUES = """
 from mrrc_verify import Answer, Backend, Verdict
 

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import MODELS, process, require_backend
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 PROGRAMS = HERE / "programs"
 

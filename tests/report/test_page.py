@@ -8,6 +8,8 @@ from playwright.sync_api import sync_playwright
 import mrrc_verify as mv
 from tests.support import MODELS, NASTY, deployed, nasty_problem, require
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -56,6 +58,53 @@ def test_the_report_plays(browser, tmp_path, width):
             button.click()
             assert "would rule this execution out" in page.inner_text("#note")
         assert page.locator("#moments button").count() == 2
+
+
+def cards(page):
+    return [card.split("\n")[1:] for card in page.locator("#cards div").all_inner_texts()]
+
+
+def test_it_opens_with_the_verdict_and_what_is_proven(browser, tmp_path):
+    deployment = deployed("paper_map")
+    deployment.write(tmp_path / "found")
+    mv.simulate(deployment.problem.replace(sync=()), backend="reference").write(tmp_path / "given")
+    with opened(browser, tmp_path / "found/report.html") as page:
+        assert cards(page) == [
+            ["holds", "no timing can break the mission"],
+            ["spot", "collisions not checked"],
+            ["18 moves", "proven cheapest"],
+            ["2 handshakes a lap and 0 once", "a proven minimum; 12 messages a lap and 0 once"],
+        ]
+        assert (
+            page.locator("#cards").bounding_box()["y"]
+            < page.locator("#formula").bounding_box()["y"]
+        )
+    with opened(browser, tmp_path / "given/report.html") as page:
+        verdict, checker, cost, _ = cards(page)
+        assert (verdict[0], checker[0], cost[1]) == (
+            "violated",
+            "reference",
+            "as given; not proven least",
+        )
+
+
+def test_a_collision_is_told_in_words_on_a_labelled_cell(browser, tmp_path):
+    hall = [(0, 0), (3, 0), (3, 1), (0, 1)]
+    cells = {name: [(x, 0), (x + 1, 0), (x + 1, 1), (x, 1)] for x, name in enumerate("abc")}
+    problem = mv.Problem(
+        formula="true",
+        map=mv.Map(hall, cells=cells),
+        robots=[mv.Robot("ann", "a"), mv.Robot("bob", "b")],
+        avoid_collisions=True,
+        run=mv.Run(["ab", "ac"], ["bc"]),
+    )
+    mv.deploy(problem).write(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "ann and bob collide in cell b" in page.inner_text("#moments")
+        page.click("#moments button")
+        assert page.locator("#map text.marked").all_text_contents() == ["b"]
+        assert sorted(page.locator("#map text.name").all_text_contents()) == ["a", "c"]
+        assert "G !" not in page.inner_text("body")
 
 
 def test_a_counterexample_on_a_map(browser, tmp_path):

@@ -22,6 +22,7 @@ def meetings(problem, trial):
     ]
 
 
+@pytest.mark.slow
 def test_the_case_study_over_a_hundred_seeds():
     problem = deployed("paper_map").problem
     forbidden = shapely.Polygon(problem.map.regions["p3"])

@@ -19,6 +19,7 @@ def test_the_papers_run_needs_two_weak_moments(method):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_every_shared_case():
     for problem, case in shared_cases("sync"):
         assert mv.synchronize(problem).handshakes._asdict() == case["handshakes"], case
@@ -85,6 +86,7 @@ def test_at_the_timeout_a_verified_plan_is_returned(monkeypatch):
     assert found.handshakes < (8, 0)
 
 
+@pytest.mark.slow
 def test_32_goals_in_strict_order():
     require_backend("spot")
     rows = [[f"s{t}" if t % 3 == r else f"{r}_{t}" for r in range(3)] for t in range(-1, 32)]

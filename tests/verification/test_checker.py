@@ -33,7 +33,9 @@ def test_a_counterexample_is_in_the_users_cells_and_its_remedy_excludes_it():
 
 @needs_shared
 @pytest.mark.parametrize("name", ["verify", "verify_teams"])
-@pytest.mark.parametrize("way", ["reduced", "unreduced", "symbolic"])
+@pytest.mark.parametrize(
+    "way", ["reduced", pytest.param("unreduced", marks=pytest.mark.slow), "symbolic"]
+)
 def test_every_shared_case_with_spot(name, way):
     require_backend("spot")
     from mrrc_backends.spot import SpotBackend

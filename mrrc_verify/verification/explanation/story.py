@@ -3,17 +3,18 @@
 import math
 from dataclasses import dataclass, replace
 
-from mrrc_verify.base.display import table
+from mrrc_verify.base.display import excerpt, shortened
 from mrrc_verify.formula import Formula
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts, invariant
 from mrrc_verify.problem.run import Moment
 from mrrc_verify.verification.backend import Execution, Query
-from mrrc_verify.verification.explanation.advice import broken_in_lockstep
+from mrrc_verify.verification.collisions import banned_by
+from mrrc_verify.verification.explanation.advice import broken_in_lockstep, in_words
 from mrrc_verify.verification.explanation.blame import culprits, most_telling
 from mrrc_verify.verification.obedience import Breach
 
-_ROWS, _COLUMNS = 14, 6
+_ROWS, _COLUMNS = 12, 6
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Counterexample(Execution):
     remedy: Moment | None
     """A whole-team moment that rules it out; None if the run fails even in lockstep."""
     story: str
+    """What broke, who ran ahead of whom, and the steps up to there."""
+    gist: str = ""
+    """What broke, in a few words."""
+    places: tuple[str, ...] = ()
+    """The cells in which it breaks, for an invariant or a collision."""
 
 
 def explain(query: Query, execution: Execution) -> Counterexample:
@@ -34,7 +40,9 @@ def explain(query: Query, execution: Execution) -> Counterexample:
     truth = evaluator(mission, execution.prefix, execution.cycle)
     broken = next(part for part in conjuncts(mission.formula) if not truth.holds(part))
     part, step, remedy = replace(mission, formula=broken), None, None
-    lines = [f"This part of the mission breaks: {broken}"]
+    collision = banned_by(broken, mission)
+    lines = [f"This part of the mission breaks: {shortened(broken, 66)}"]
+    places = collision.cells if collision else ()
     if (rule := invariant(broken)) is None:
         robots = culprits(part, run, execution)
     else:
@@ -43,17 +51,21 @@ def explain(query: Query, execution: Execution) -> Counterexample:
         robots = culprits(replace(mission, formula=rule), run, Execution((), (cells,)))
         where = ", ".join(f"{mission.robots[i]} is in {cells[i]}" for i in robots[:_COLUMNS])
         lines.append(f"It is false at step {step}{where and ', when '}{where}.")
+        places = tuple({cells[robot]: None for robot in robots})
+    if collision:
+        lines = [f"Robots {collision}{'' if step is None else f', at step {step}'}."]
     if (hopeless := broken_in_lockstep(query)) is None:
         breach = most_telling(part, run, execution, robots, step)
         remedy, how = _remedy(query, breach.moment)
         lines += [_who_ran_ahead(query, breach), f"{how} would rule this execution out."]
     else:
-        what = "it" if hopeless == broken else hopeless
+        what = "it" if hopeless == broken else f"the mission ({in_words(hopeless, mission)})"
         lines.append(
             f"The run breaks {what} even in lockstep, so no added moment can mend the plan."
         )
     lines += ["", *_table(query, execution, robots, step)]
-    return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, "\n".join(lines))
+    told = "\n".join(lines), in_words(broken, mission), places
+    return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, *told)
 
 
 def _remedy(query: Query, needed: Moment) -> tuple[Moment, str]:
@@ -85,7 +97,7 @@ def _table(query: Query, execution: Execution, robots: list[int], step: int | No
     for t in steps:
         notes = ["the mission breaks here"] * (t == step) + ["repeats from here"] * (t == loop)
         rows.append([str(t), *(word[t][i] for i in shown), "<- " * bool(notes) + "; ".join(notes)])
-    lines = table(rows)
-    if len(steps) < len(word) or len(shown) < len(team):
+    lines, whole = excerpt(rows)
+    if len(steps) < len(word) or len(shown) < len(team) or not whole:
         lines.append(f"  (an excerpt of {len(word)} steps, repeating from {loop}; --json has all)")
     return lines

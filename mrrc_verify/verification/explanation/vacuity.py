@@ -8,10 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mrrc_verify.base.display import WIDTH, listing
 from mrrc_verify.formula import Atom, Mission, Proposition, propositions
 from mrrc_verify.problem.run import Run
-
-_MOST_SHOWN = 4
 
 
 class Constant(NamedTuple):
@@ -25,7 +24,7 @@ class Constant(NamedTuple):
         if isinstance(self.atom, Atom) or len(self.entrants) > 3:
             return claim
         who = f"only {' and '.join(self.entrants)}" if self.entrants else "no robot"
-        return f"{claim} ({who} ever {'get' if len(self.entrants) > 1 else 'gets'} there)"
+        return f"{claim} ({who} there)"
 
 
 def constants(mission: Mission, run: Run) -> Iterator[Constant]:
@@ -42,6 +41,4 @@ def caveat(mission: Mission, run: Run) -> list[str]:
     """The line to put beside a "holds", if there is anything to say."""
     # A region that is avoided is the least surprising, so it comes last.
     found = sorted(constants(mission, run), key=lambda each: isinstance(each.atom, Atom))
-    more = f"; and {len(found) - _MOST_SHOWN} more" * (len(found) > _MOST_SHOWN)
-    said = "; ".join(map(str, found[:_MOST_SHOWN]))
-    return [f"  atoms that never change: {said}{more}"] if found else []
+    return [f"  never changes: {listing(found, WIDTH - 17)}"] if found else []

@@ -78,7 +78,7 @@ def test_a_remedy_rules_its_execution_out_and_loses_nothing(data):
 def test_no_moment_is_advised_where_another_part_fails_in_lockstep():
     result = mv.verify(DOOR.replace(formula=f"{DOOR.formula} & F c"))
     assert result.counterexample.remedy is None
-    assert "breaks F c even in lockstep" in str(result) and "sync`" not in str(result)
+    assert "(F c is false) even in lockstep" in str(result) and "sync`" not in str(result)
 
 
 @pytest.mark.parametrize("words", [["verify"], ["sync"], ["deploy", "-o", "out"]])
@@ -126,3 +126,15 @@ def test_a_graph_is_exported_where_it_cannot_be_drawn(cli):
 def test_each_command_that_may_advise_reduce_takes_it(cli, words):
     require_backend("nusmv")
     assert cli(*words, MODELS / "small_run.yaml", "--backend", "nusmv", "--reduce").status == 0
+
+
+@pytest.mark.parametrize(
+    ("run", "sync", "gist"),
+    [
+        ("xy xz | yz", (), "r1 and r2 collide in cell y"),
+        ("xy | yx", [Moment(1, "strong")], "r1 and r2 collide as they swap cells x and y"),
+    ],
+)
+def test_a_collision_is_told_in_words(run, sync, gist):
+    found = mv.verify(bare("true", run, *sync, avoid_collisions=True)).counterexample
+    assert found.gist == gist and gist in found.story and '"cell' not in found.story

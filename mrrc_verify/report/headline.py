@@ -1,0 +1,48 @@
+"""What a report opens with: the verdict, who gave it, the costs, and what is proven of them."""
+
+from typing import Any, NamedTuple
+
+from mrrc_verify.base.display import plural
+from mrrc_verify.planning.criteria import cost_of
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import traffic_in_words
+from mrrc_verify.verification.backend import Verdict
+from mrrc_verify.verification.explanation.vacuity import caveat
+
+_MEANINGS = {
+    Verdict.HOLDS: "no timing can break the mission",
+    Verdict.VIOLATED: "some timing breaks the mission",
+}
+_GIVEN = "as given; not proven least"
+
+
+class Headline(NamedTuple):
+    verdict: Verdict
+    checker: str
+    reason: str
+    run_proof: str | None = None
+    sync_proof: str | None = None
+    """What the stage proved of its cost; None for a part that was given."""
+
+    def facts(self, problem: Problem) -> dict[str, Any]:
+        """Each card has a title, a figure, and a line under it."""
+        run, sync = problem.require_run(), problem.sync or ()
+        moves = sum(len(run.movers(at)) for at in run.moments)
+        weight = cost_of(problem, run) if problem.has_world else moves
+        cost = f"{weight:.10g}, in " * (weight != moves) + plural(moves, "move")
+        handshakes = traffic_in_words(run, run.handshakes(sync), "handshake")
+        messages = traffic_in_words(run, run.messages(sync), "message")
+        return {
+            "verdict": self.verdict.value,
+            "cards": [
+                ["Verdict", self.verdict.value, _MEANINGS.get(self.verdict, self.reason)],
+                [
+                    "Checker",
+                    self.checker,
+                    "collisions " + "not " * (not problem.avoid_collisions) + "checked",
+                ],
+                ["Cost of the run", cost, self.run_proof or _GIVEN],
+                ["Synchronization", handshakes, f"{self.sync_proof or _GIVEN}; {messages}"],
+            ],
+            "doubts": [*problem.warnings, *(caveat(problem.mission, run) if self.verdict else ())],
+        }
