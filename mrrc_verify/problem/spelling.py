@@ -11,7 +11,7 @@ Slip: TypeAlias = Literal["punctuation", "omission", "transposition", "substitut
 # Cyrillic and Greek letters that print as Latin ones do, each before its twin.
 _TWINS = "аaеeоoрpсcуyхxіiјjѕsοoАAВBЕEКKМMНHОOРPСCТTХXΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΧX"
 _LATIN = str.maketrans(_TWINS[::2], _TWINS[1::2])
-_SPACING = re.compile(r"(?<=\d)([\s_]+)(?=\d)|[\s_]+")  # `1 11` is not `11 1`
+_IDLE_SPACE = re.compile(r" (?:(?!\d)|(?<!\d ))")  # `1 11` is not `11 1`
 # A dash after a word is punctuation, and elsewhere a sign: `dock-3`, but `x-3`.
 _WORD = re.compile(r"(?<![^\W\d_]{2})-?\d+|\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
 _SHORTEST = 4  # shorter words, such as `ne` and `nw`, are labels
@@ -21,20 +21,21 @@ _SERIES = ("abcdef", "nesw", "lr", "xyz")
 
 def folded(name: str) -> str:
     """The name without its case, spacing and Unicode form."""
-    if name.isascii() and name.isalnum():
-        return name.lower()
-    name = unicodedata.normalize("NFKC", name)
-    visible = "".join(c for c in name if unicodedata.category(c) != "Cf")
-    return _SPACING.sub(lambda gap: " " * bool(gap[1]), visible).casefold()
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name)
+        name = "".join(c for c in name if unicodedata.category(c) != "Cf")
+    words = name.casefold().replace("_", " ").split()
+    return _IDLE_SPACE.sub("", " ".join(words))
 
 
 def alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Pairs of different names that a reader takes for one."""
-    first: dict[tuple[bool, str], str] = {}
+    first: dict[str, str] = {}
     for name in dict.fromkeys(names):
-        keys = [(False, folded(name)), (True, folded(name.translate(_LATIN)))]
-        if others := [other for key in keys if (other := first.setdefault(key, name)) != name]:
-            yield others[0], name
+        for form in (name,) if name.isascii() else (name, name.translate(_LATIN)):
+            if (other := first.setdefault(folded(form), name)) != name:
+                yield other, name
+                break
 
 
 def slips(names: Collection[str], others: Iterable[str]) -> Iterator[tuple[str, str, Slip]]:
@@ -43,10 +44,16 @@ def slips(names: Collection[str], others: Iterable[str]) -> Iterator[tuple[str, 
     for name in names:
         for key in _keys(name):
             index.setdefault(key, []).append(name)
-    for other in others if index else ():
+    numbers = set(map(_digits, names))
+    for other in (each for each in others if _digits(each) in numbers):
         for name in {name: None for key in _keys(other) for name in index.get(key, ())}:
             if folded(name) != folded(other) and (kind := _slip(name, other)):
                 yield name, other, kind
+
+
+def _digits(name: str) -> str:
+    """A quick sieve, which spares nearly every name of a large run the rest."""
+    return "".join(re.findall("[1-9]", unicodedata.normalize("NFKC", name)))
 
 
 def _words(name: str) -> list[str]:

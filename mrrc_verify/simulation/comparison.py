@@ -14,8 +14,8 @@ from mrrc_verify.simulation.drive import drive
 from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.simulation.trial import Trial
 
-# Judging a drive and writing it down take longer than the drive, and cannot be cut short.
-_SHARE_OF_TIME = 0.25
+# Judging a drive and writing it down take nearly as long as the drive, and cannot be cut short.
+_SHARE_OF_TIME = 0.35
 
 
 @dataclass(frozen=True)

@@ -32,16 +32,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None, guess: bool = False) -> str:
-    """The file's text with plain newlines. Unicode is detected, and wins over `encoding`.
+    """The file's text with plain newlines. A byte-order mark wins over `encoding`.
 
-    Other bytes are Windows-1252, with a warning, if they read as a Western language; with `guess`,
-    even if they do not.
+    Without either, bytes that are no Unicode are Windows-1252, with a warning, if they read as a
+    Western language; with `guess`, even if they do not.
     """
     data = read_bytes(path)
     detected = _encoding(data)
     legacy = detected == "cp1252" or (detected == "utf-8" and not _is_utf8(data))
     _check_known(encoding)
-    chosen = encoding if encoding and (legacy or data.isascii()) and 0 not in data[:2] else detected
+    chosen = encoding if encoding and detected in ("utf-8", "cp1252") else detected
     if legacy and 0 in data:
         raise ProblemError("this is not a text file", source=str(path))
     try:

@@ -179,3 +179,8 @@ def test_the_schema_accepts_our_files_and_refuses_mistakes(cli):
     validator.validate(deployed("two_robots").to_dict())
     assert not validator.is_valid({"formula": "a", "synch": []})
     assert not validator.is_valid({"formula": "a", "sync": [{"at": 1, "type": "week"}]})
+
+
+def test_a_named_encoding_wins_over_bytes_that_happen_to_be_utf8(tmp_path):
+    load(tmp_path, "formula: F a\nregions: {a: [楼]}\nrun: {suffix: [[楼]]}".encode("gbk"))
+    assert mv.load(tmp_path / "p.yaml", encoding="gbk").regions == {"a": ("楼",)}
