@@ -21,6 +21,8 @@ _TIMEOUT = 120
 
 @dataclass(frozen=True)
 class Case:
+    """A small problem with its known verdict."""
+
     name: str
     problem: Problem
     verdict: Verdict

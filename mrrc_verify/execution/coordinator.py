@@ -61,10 +61,12 @@ class Coordinator:
 
     @property
     def cell(self) -> str:
+        """Where the robot is."""
         return self.strategy.cell(self.moves)
 
     @property
     def target(self) -> str:
+        """The next cell of its run."""
         return self.strategy.cell(self.moves + 1)
 
     @property

@@ -22,6 +22,8 @@ class Pose(NamedTuple):
 
 
 class Command(NamedTuple):
+    """The speed and the turn rate to hold, and the signals to send."""
+
     v: float
     omega: float
     signals: list[Signal]

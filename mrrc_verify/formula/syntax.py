@@ -25,6 +25,8 @@ class _Node:
 
 @dataclass(frozen=True)
 class Const(_Node):
+    """`true` or `false`."""
+
     value: bool
 
 

@@ -33,6 +33,8 @@ _SKIPPED = "cut short by a limit"
 
 @dataclass(frozen=True)
 class Finding:
+    """An example that falsifies a property."""
+
     property: str
     complaint: str
     example: Data
@@ -55,6 +57,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Campaign(Displayed):
+    """What `fuzz` tried, the shapes that it reached, and what it found."""
+
     examples: Counter[str]
     """How many were run, by property."""
     coverage: Counter[str]

@@ -97,8 +97,10 @@ def _map(problem: Problem) -> tuple[Figure, Any]:
     for polygons, style in layers:
         axes.add_collection(PolyCollection(list(polygons), linewidths=0.7, **style))
     for name, ring in world.regions.items():
-        spot = shapely.Polygon(ring).point_on_surface()
-        label = {"xytext": (0, 9), "textcoords": "offset points", "weight": "bold", **_TEXT}
-        axes.annotate("", (spot.x, spot.y), **label).set(**lettered(name))
+        # Just inside the upper edge, clear of its cells' names and of the robots in it.
+        x, (_, low, _, high) = (shape := shapely.Polygon(ring)).point_on_surface().x, shape.bounds
+        top = shapely.LineString([(x, low), (x, high)]).intersection(shape).bounds[3]
+        label = {"xytext": (0, -8), "textcoords": "offset points", "weight": "bold", **_TEXT}
+        axes.annotate("", (x, top), **label).set(**lettered(name))
     axes.autoscale()
     return figure, axes

@@ -33,6 +33,7 @@ class Moment:
 
     @property
     def handshakes(self) -> int:
+        """1 if weak, and 2 if strong."""
         return 2 if self.type == "strong" else 1
 
 
@@ -86,6 +87,7 @@ class Run:
 
     @property
     def moments(self) -> range:
+        """1 to l."""
         return range(1, len(self.tuples) + 1)
 
     @property

@@ -64,10 +64,12 @@ function nameCells(map, pixel) {
       return Math.abs((bx - ax) * (y - ay) - (by - ay) * (x - ax)) / Math.hypot(bx - ax, by - ay);
     }));
     const marked = scene.places.includes(name);
-    const crowded = data.world.regions.some(([, [rx, ry]]) => Math.abs(rx - x) < 40 * pixel && Math.abs(ry - y) < 14 * pixel);
-    if (!marked && !told.has(name) && (crowded || room < 9 * pixel)) continue;
+    const [, rival] = data.world.regions.find(([, [rx, ry]]) => Math.abs(rx - x) < 40 * pixel && Math.abs(ry - y) < 30 * pixel) ?? [];
+    if (!marked && !told.has(name) && (rival || room < 9 * pixel)) continue;
+    // Clear of the robots in the cell's middle, on the side away from a region's name.
+    const shift = marked || rival ? (rival?.[1] > y ? -20 : 20) * pixel : 0;
     const style = { class: marked ? "marked" : "name", "font-size": (marked ? 14 : 10) * pixel };
-    add(map, "text", { x, y: y + (marked || crowded ? 18 * pixel : 0), ...style }, name);
+    add(map, "text", { x, y: y + shift, ...style }, name);
   }
 }
 

@@ -9,6 +9,8 @@ from mrrc_verify.base.errors import ProblemError
 
 @dataclass(frozen=True, kw_only=True)
 class Disturbances:
+    """What keeps simulated robots and their signals from being on time."""
+
     slowdown: float = 0.6
     """For spells of random length, a robot loses a random share of its speed, up to this."""
     pauses: float = 0.15

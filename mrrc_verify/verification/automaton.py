@@ -100,6 +100,7 @@ class TeamAutomaton:
         )
 
     def cells(self, state: State) -> Cells:
+        """Where the robots are in this state."""
         return tuple(program[pc].cell for program, pc in zip(self.programs, state, strict=True))
 
     def positions(self, state: State) -> tuple[int, ...]:
@@ -147,6 +148,7 @@ class TeamAutomaton:
         return self._settle(following)
 
     def successors(self, state: State) -> Iterator[State]:
+        """The state after each non-empty choice of the enabled groups."""
         groups = self.enabled(state)
         if not groups:
             if any(p[pc].kind != "rest" for p, pc in zip(self.programs, state, strict=True)):

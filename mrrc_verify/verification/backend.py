@@ -13,6 +13,8 @@ from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
 
 
 class Verdict(str, Enum):
+    """Only `HOLDS` counts as true."""
+
     HOLDS = "holds"
     VIOLATED = "violated"
     UNKNOWN = "unknown"

@@ -1,8 +1,9 @@
 """Runs the examples of each page in order, in an empty folder.
 
 Blocks marked `sh` and `python` run; a block whose first line is `# name.ext` is saved as that file.
-A command is expected to succeed, unless its comment names a status. Blocks marked `shell` install
-things or run for long, and are left out.
+A command is expected to succeed, unless its comment names a status. A block marked `text` is a part
+of what the command before it prints. Blocks marked `shell` install things or run for long, and are
+left out.
 """
 
 import os
@@ -15,6 +16,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import mrrc_verify as mv
 from tests.support import BACKENDS, ROOT, require_backend
 
 pytestmark = pytest.mark.slow
@@ -40,6 +42,7 @@ def test_examples(page, tmp_path):
     for name in BACKENDS:
         require_backend(name)
     write_office(tmp_path)
+    printed = ""
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, text in re.findall(r"```(\w*)\n(.*?)```", page.read_text(), re.DOTALL):
         commands = []
@@ -49,16 +52,26 @@ def test_examples(page, tmp_path):
             commands = [[sys.executable, "-c", text]]
         elif language == "sh":
             commands = [["sh", "-c", line] for line in text.replace("\\\n", " ").splitlines()]
+        elif language == "text":
+            assert text in printed
         for words in commands:
             status = re.search(r"#.*status (\d)", words[-1]) if language == "sh" else None
             result = subprocess.run(words, cwd=tmp_path, env=env, capture_output=True, text=True)
+            printed = result.stdout
             assert result.returncode == (int(status[1]) if status else 0), (
                 words[-1],
                 result.stderr,
             )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links(page):
-    targets = re.findall(r"]\(([^)#:]+)[)#]", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_readmes_links():
+    """MkDocs checks those of the other pages."""
+    targets = re.findall(r"]\(([^)#:]+)[)#]", PAGES[0].read_text())
+    assert targets and [target for target in targets if not (ROOT / target).exists()] == []
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(
+        r"^::: mrrc_verify\.(\w+)", (ROOT / "docs/api.md").read_text(), re.MULTILINE
+    )
+    assert sorted(listed) == sorted([*mv.__all__, "conformance", "formula", "fuzzing", "pictures"])
