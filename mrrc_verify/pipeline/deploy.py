@@ -41,7 +41,7 @@ class Deployment(Stage):
     verification: Verification
     strategies: tuple[Strategy, ...] = field(repr=False)
     simulation: Simulation | None = field(repr=False)
-    """None if the drive is past the simulator's limits."""
+    """None if the drive is past the simulator's limits, or the timeout."""
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write all the files, or none, and return their paths."""

@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, NoReturn
 import yaml
 
 from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.storage.editing import lookalike, plain_json
 from mrrc_verify.storage.text import read_text
 
 MAX_NESTING = 50
@@ -19,14 +19,6 @@ MAX_ALIASED = 2_000_000
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map", "set")}
 _TUPLE = "tag:yaml.org,2002:python/tuple"
-_STRING = r'"(?:[^"\\\n]|\\.)*"'
-_COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*)", re.DOTALL | re.MULTILINE)
-_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*[]}}])")
-_SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
-_LOOKALIKE = re.compile(
-    rf"{_STRING}|(?:^|\s)#.*|(?:^|[-:,\[{{]) *({_SPACE})|({_SPACE}) *[]:,}}]|([：，“”])",
-    re.MULTILINE,
-)
 _QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single quotes"
 
 
@@ -48,12 +40,14 @@ class Document:
             if not error.source:
                 line = self._line(error.path)
                 error.source = f"{self.path}:{line}" if line else str(self.path)
-                error.cause += f"; line {odd[0]} has {odd[1]}" if (odd := self._lookalike()) else ""
+                error.cause += (
+                    f"; line {odd[0]} has {odd[1]}" if (odd := lookalike(self._text)) else ""
+                )
             raise
 
     def _parse(self) -> Any:
         # People put comments and last commas into JSON, and their editors allow it.
-        relaxed = self._text.lstrip().startswith(("{", "//", "/*", "#")) and _relaxed(self._text)
+        relaxed = self._text.lstrip().startswith(("{", "//", "/*", "#")) and plain_json(self._text)
         if not (relaxed and relaxed.lstrip().startswith("{")):
             return self._parse_yaml(None)
         try:
@@ -72,17 +66,6 @@ class Document:
         self._text = relaxed
         return data
 
-    def _lookalike(self) -> tuple[int, str] | None:
-        """A character from a web page or a word processor, where the syntax needs its twin."""
-        for found in () if self._text.isascii() else _LOOKALIKE.finditer(self._text):
-            if found.lastindex:
-                sign = found[found.lastindex]
-                twin = {"：": "colon", "，": "comma", "“": "quote", "”": "quote"}.get(sign, "space")
-                cause = f"a {unicodedata.name(sign).lower()} (U+{ord(sign):04X})"
-                line = self._text.count("\n", 0, found.start(found.lastindex)) + 1
-                return line, f"{cause}; type a plain {twin} in its place"
-        return None
-
     def _parse_yaml(self, as_json: json.JSONDecodeError | None) -> Any:
         try:
             return _Builder(self._text, self._tags).document()
@@ -98,7 +81,7 @@ class Document:
             cause = "a control character or a broken escape; remove it"
         if as_json and (self.path.suffix.endswith("json") or self._text.lstrip()[0] == "/"):
             line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
-        if odd := self._lookalike():
+        if odd := lookalike(self._text):
             line, cause = (
                 odd if abs(odd[0] - line) < 2 else (line, f"{cause}; line {odd[0]} has {odd[1]}")
             )
@@ -122,17 +105,6 @@ class Document:
         with suppress(yaml.YAMLError, UnicodeError, _Refusal):
             builder.document()
         return builder.line
-
-
-def _relaxed(text: str) -> str:
-    """JSON with blanks in place of its comments and last commas."""
-
-    def blank(found: re.Match[str]) -> str:
-        return re.sub(".", " ", found[0]) if found[1] else found[0]
-
-    if re.search(r"//|/\*|#", text):
-        text = _COMMENT.sub(blank, text)
-    return _LAST_COMMA.sub(blank, text) if re.search(r",\s*[]}]", text) else text
 
 
 def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
