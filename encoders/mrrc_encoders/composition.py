@@ -9,6 +9,7 @@ from mrrc_verify import Abstraction, Query
 from mrrc_verify.formula import Atom, Dialect, Formula, Mission, Proposition, render
 from mrrc_verify.formula.rewriting import invariant, state_predicates
 from mrrc_verify.formula.syntax import conjunction, op, operands_of, substitute
+from mrrc_verify.problem.run import parks
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,6 @@ def stalls(query: Query) -> list[int] | None:
     """
     run, automaton = query.run, query.automaton
     in_lap = any(moment.at >= run.suffix_start for moment in query.sync)
-    if query.acceptance == "fair" or in_lap or len(set(run.suffix)) == 1:
+    if query.acceptance == "fair" or in_lap or parks(run):
         return None
     return [sum(now.moment < run.suffix_start for now in each) for each in automaton.programs]

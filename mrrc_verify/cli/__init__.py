@@ -15,7 +15,6 @@ from mrrc_verify.cli import status
 from mrrc_verify.cli.limits import within_limits
 from mrrc_verify.cli.terminal import Refused, reporting
 from mrrc_verify.storage.document import Document
-from mrrc_verify.storage.text import read_text
 
 _COMMANDS = {
     "deploy": "run every missing stage, and write the plan, the strategies and a report",
@@ -91,7 +90,7 @@ def _run(args: argparse.Namespace) -> int:
         raise ProblemError("--strict allows no warning, so nothing was done") from warning
     except ProblemError as error:
         if error.path and not error.source and "file" in args and args.file.is_file():
-            with Document(args.file, read_text(args.file, args.encoding, guess=True)).located():
+            with Document(args.file, encoding=args.encoding).located():
                 raise
         raise
     sys.stdout.flush()

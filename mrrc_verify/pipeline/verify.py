@@ -16,7 +16,7 @@ from mrrc_verify.storage.output import write_files
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.explanation.advice import advice
+from mrrc_verify.verification.explanation.advice import another_plan, another_run
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 from mrrc_verify.verification.explanation.vacuity import caveat, constants
 from mrrc_verify.verification.registry import backends
@@ -134,8 +134,9 @@ def _opinion(problem: Problem, settings: CheckSettings, deadline: Deadline) -> V
         return Verification(problem, Verdict.UNKNOWN, name, reason=str(error))
     if execution is None:
         return Verification(problem, Verdict.HOLDS, name)
-    found, remedy = explain(checker.query, execution), advice(problem, checker.query)
-    return Verification(problem, Verdict.VIOLATED, name, found, advice=remedy)
+    found = explain(checker.query, execution)
+    advice = another_plan(settings.acceptance) if found.remedy else another_run(problem)
+    return Verification(problem, Verdict.VIOLATED, name, found, advice=advice)
 
 
 def _together(problem: Problem, opinions: list[Verification]) -> Verification:

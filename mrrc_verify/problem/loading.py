@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.base.log import warn
+from mrrc_verify.base.log import warn_of
 from mrrc_verify.problem.problem import Problem
 from mrrc_verify.problem.schema import GRAPH, MAP, read_entries
 from mrrc_verify.problem.team import Robot
 from mrrc_verify.storage.document import Document
-from mrrc_verify.storage.text import read_text
 
 
 def load(path: str | Path, *, encoding: str | None = None) -> Problem:
@@ -29,11 +28,10 @@ def load_for_planning(path: str | Path, *, encoding: str | None = None) -> Probl
 
 
 def _load(path: str | Path, encoding: str | None, build: Callable[[Any], Problem]) -> Problem:
-    document = Document(Path(path), read_text(Path(path), encoding, guess=True))
+    document = Document(Path(path), encoding=encoding)
     with document.located():
         problem = build(document.data)
-    if problem.warnings:
-        warn("%s", "\n".join(f"{path}: {warning}" for warning in problem.warnings))
+    warn_of(path, problem.warnings)
     return problem
 
 

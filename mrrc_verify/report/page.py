@@ -10,7 +10,7 @@ from mrrc_verify.execution.strategy import queues
 from mrrc_verify.problem import Problem
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.scenes import Canvas
-from mrrc_verify.simulation.comparison import Comparison, extent, figures, plans, trials
+from mrrc_verify.simulation.comparison import Comparison, extent, figures, trials
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.explanation.necessity import Need
 from mrrc_verify.verification.explanation.story import Counterexample
@@ -22,7 +22,7 @@ def simulation_page(driven: Comparison, needs: Sequence[Need], headline: Headlin
     problem, canvas = driven.problem, Canvas(driven.problem)
     scenes = []
     for name, trial in trials(driven).items():
-        strategies = queues(problem.replace(sync=plans(problem)[name]))
+        strategies = queues(problem.replace(sync=driven._plans[name]))
         scenes.append({"title": _TITLES[name], **canvas.drive(trial, strategies)})
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {

@@ -1,6 +1,7 @@
 """A plan beside lockstep and no synchronization, under the same disturbances."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from mrrc_verify.base.deadline import NEVER, Deadline
 from mrrc_verify.base.display import plural
@@ -47,16 +48,16 @@ class Comparison:
         """The drive with no moment at all."""
         return self._trial("unsynchronized", NEVER)
 
+    @cached_property
+    def _plans(self) -> dict[str, SyncPlan]:
+        everywhere = lockstep(self.problem.require_run())
+        return {"plan": self.problem.sync or (), "lockstep": everywhere, "unsynchronized": ()}
+
     def _trial(self, name: str, deadline: Deadline) -> Trial:
-        if (sync := plans(self.problem)[name]) not in self._done:
+        if (sync := self._plans[name]) not in self._done:
             settings = DriveSettings(self.laps, self.seed, self.disturbances)
             self._done[sync] = drive(self.problem, self.strategies, sync, settings, deadline)
         return self._done[sync]
-
-
-def plans(problem: Problem) -> dict[str, SyncPlan]:
-    everywhere = lockstep(problem.require_run())
-    return {"plan": problem.sync or (), "lockstep": everywhere, "unsynchronized": ()}
 
 
 def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Trial]:

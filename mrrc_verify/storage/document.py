@@ -25,9 +25,16 @@ _QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single
 class Document:
     """A parsed file that can tell on which line an entry stands."""
 
-    def __init__(self, path: Path, text: str | None = None, tags: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        text: str | None = None,
+        tags: Collection[str] = (),
+        *,
+        encoding: str | None = None,
+    ) -> None:
         self.path = path
-        self._text = read_text(path, guess=True) if text is None else text
+        self._text = read_text(path, encoding, guess=True) if text is None else text
         self._tags = {None, *_STANDARD, *tags}
         self.data = self._parse()
 

@@ -68,7 +68,7 @@ def _check_known(encoding: str | None) -> None:
 
 
 def _is_utf8(data: bytes) -> bool:
-    return len(data.decode(errors="ignore").encode()) == len(data)
+    return data.isascii() or len(data.decode(errors="ignore").encode()) == len(data)
 
 
 def _doubt(path: Path, data: bytes, text: str, guess: bool) -> None:

@@ -49,10 +49,8 @@ def find_sync(
             "no plan of weak moments alone was found: this run needs a strong one, so leave out "
             "--weak-only"
         )
-    search, exact = (
-        MinimumSearch(checker, _cost(run, *settings.weights), types),
-        settings.method == "minimum",
-    )
+    search = MinimumSearch(checker, _cost(run, *settings.weights), types)
+    exact = settings.method == "minimum"
     try:
         checker.deadline = deadline.share(0.6)  # the rest is for a plan of last resort
         plan = search.run() if exact else algorithm_1(run, checker.holds, types)

@@ -58,6 +58,12 @@ class _Feature(NamedTuple):
         return list(_POSITION.read(self.coordinates, (*self.place, "geometry", "coordinates"))[:2])
 
 
+class _Node(NamedTuple):
+    id: str
+    frame: str
+    point: list[float]
+
+
 def read_geojson(document: Document, has_floor: bool) -> dict[str, Any]:
     """With `has_floor`, another file gives the floor, and these polygons lie on it."""
     with document.located():
@@ -88,12 +94,12 @@ def _features(data: dict[str, Any]) -> list[_Feature]:
 
 def _route_graph(features: list[_Feature]) -> dict[str, Any]:
     """Each line is a one-way edge."""
-    nodes: dict[str, _Feature] = {}
+    nodes: dict[str, _Node] = {}
     regions: dict[str, list[str]] = {}
     for feature in (each for each in features if each.type == "Point"):
         if (node := feature.text("id")) is None or node in nodes:
             raise ProblemError("each node needs an `id` of its own", feature.place)
-        nodes[node] = feature
+        nodes[node] = _Node(node, (feature.text("frame") or "map").lstrip("/"), feature.point())
         if name := feature.text("name"):
             regions.setdefault(name, []).append(node)
     edges, overridden = [], 0
@@ -116,16 +122,15 @@ def _route_graph(features: list[_Feature]) -> dict[str, Any]:
     return {"graph": graph_entry(nodes, edges, directed=True), "regions": regions}
 
 
-def _length(edge: _Feature, start: _Feature, end: _Feature) -> float:
-    frames = [(node.text("frame") or "map").lstrip("/") for node in (start, end)]
-    if frames[0] != frames[1]:
+def _length(edge: _Feature, start: _Node, end: _Node) -> float:
+    if start.frame != end.frame:
         raise ProblemError(
-            f"node {start.text('id')} is in the frame {frames[0]!r} and node {end.text('id')} in "
-            f"{frames[1]!r}, so the file does not tell their distance; put both in one frame, or "
+            f"node {start.id} is in the frame {start.frame!r} and node {end.id} in "
+            f"{end.frame!r}, so the file does not tell their distance; put both in one frame, or "
             "give this edge a `cost` and `overridable: false`",
             edge.place,
         )
-    return round(math.dist(start.point(), end.point()), 6)
+    return round(math.dist(start.point, end.point), 6)
 
 
 def _polygons(feature: _Feature) -> list[Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.base.log import warn
+from mrrc_verify.base.log import warn_of
 from mrrc_verify.formats.importing.draft import Draft
 from mrrc_verify.formats.importing.lomap import read_lomap
 from mrrc_verify.formats.importing.movingai import read_grid, read_scenario
@@ -82,8 +82,7 @@ def import_files(
     except ProblemError as error:
         error.source = origin
         raise
-    if doubts:
-        warn("%s", "\n".join(f"{origin}: {doubt}" for doubt in doubts))
+    warn_of(origin, doubts)
     return draft
 
 

@@ -29,7 +29,7 @@ def recognise(path: Path, encoding: str | None) -> Source:
         raise ProblemError("the file is empty", source=str(path))
     if re.match(r"\s*type[ \t]+\w+\s+(height|width)\b", text, re.IGNORECASE):
         return Source("grid", path, text)
-    if re.match(SCENARIO, text):
+    if SCENARIO.match(text):
         return Source("scenario", path, text)
     keys = re.search(
         r"^[ \t]*(image|resolution|init|graph|formula)[ \t]*:|\"type\"\s*:", text, re.MULTILINE

@@ -5,6 +5,7 @@ from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
+from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Query
 from mrrc_verify.verification.collisions import banned_by
 
@@ -20,10 +21,8 @@ def in_words(part: Formula, mission: Mission) -> str:
     return str(banned_by(part, mission) or f"{shortened(part, 70)} is false")
 
 
-def advice(problem: Problem, query: Query) -> str:
-    if broken_in_lockstep(query) is not None:
-        return another_run(problem)
-    option = " --acceptance paper" * (query.acceptance == "paper")
+def another_plan(acceptance: Acceptance) -> str:
+    option = " --acceptance paper" * (acceptance == "paper")
     return (
         f"Other timings may break it too. `mrrc-verify sync{option}` finds a whole plan that "
         "holds, in one step."

@@ -24,15 +24,11 @@ def culprits(mission: Mission, run: Run, word: Execution) -> list[int]:
     """Robots, by index, whose places alone make the mission false on the word. None is spare."""
     formula, length = normal_form(mission.formula), len(word.prefix) + len(word.cycle)
     inside = presence((*word.prefix, *word.cycle))
-    entrants = {
-        atom: {
-            robot: inside(robot, mission.regions[atom.region])
-            for cell in mission.regions[atom.region]
-            for robot in run.visitors.get(cell, ())
-            if robot in mission.concerned(atom)
-        }
-        for atom in propositions(formula)
-    }
+    entrants = {}
+    for atom in propositions(formula):
+        region, concerned = mission.regions[atom.region], mission.concerned(atom)
+        visitors = {robot for cell in region for robot in run.visitors.get(cell, ())}
+        entrants[atom] = {robot: inside(robot, region) for robot in visitors if robot in concerned}
 
     def could_hold(kept: set[int]) -> bool:
         def possibly(atom: Proposition, value: bool) -> int:
