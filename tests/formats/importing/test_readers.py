@@ -171,6 +171,13 @@ def test_no_distance_is_taken_across_frames(imported):
     assert imported(route({}, frames=["map", None, "dock"]))["graph"]["edges"] == [["0", "1", 5]]
 
 
+def test_a_node_with_no_edge_needs_coordinates_too(imported):
+    graph = json.loads(route({}))
+    graph["features"][2]["geometry"]["coordinates"] = ["east", 8]
+    with pytest.raises(mv.ProblemError, match=r"features.*coordinates"):
+        imported(json.dumps(graph))
+
+
 def test_degrees_as_qgis_saves_them(imported):
     plan = json.loads(collection(feature("Polygon", [box(10, 60, 10.0002, 60.0001)])))
     plan["crs"] = {"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}
