@@ -71,8 +71,7 @@ def test_an_interrupt_leaves_nothing(broken, tmp_path, stop, options):
         command(*broken(HANG), *options),
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
-        while not Path(tmp_path, "checker.pid").exists() and child.poll() is None:
-            time.sleep(0.01)
+        eventually(lambda: Path(tmp_path, "checker.pid").exists() or child.poll() is not None)
         child.send_signal(stop)
     assert child.returncode == 130
 
