@@ -36,8 +36,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar=("SPEED", "TURN_RATE", "NOSE"),
         help="its limits",
     )
-    parser.add_argument("--agents", type=count, metavar="N", help="MovingAI: only the first N")
+    parser.add_argument(
+        "--agents", type=count, metavar="N", help="scenario or solution: only the first N"
+    )
     parser.add_argument("--diagonal", action="store_true", help="MovingAI: allow diagonal steps")
+    parser.add_argument(
+        "--order",
+        choices=("xy", "yx"),
+        help="solution: its places are x,y or row,column (default: what fits the map)",
+    )
     parser.add_argument(
         "--lap-from",
         type=count,
@@ -61,6 +68,7 @@ def run(args: argparse.Namespace) -> int:
         args.files,
         regions=dict(args.region),
         starts=dict(args.start),
+        order=args.order,
         unicycle=args.unicycle and Unicycle(*args.unicycle),
         **{key: vars(args)[key] for key in keys},
     )

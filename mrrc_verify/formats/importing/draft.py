@@ -15,6 +15,7 @@ _HINTS = {
     "regions": "each name with its cells, or on a map, with the corners of its polygon",
     "robots": "such as [{name: r1, start: c1}], or on a map, with start: [x, y, heading]",
 }
+_NEXT = "\nNext, find who must wait for whom: mrrc-verify sync FILE --signals"
 
 
 @dataclass(frozen=True)
@@ -64,4 +65,5 @@ class Draft(Displayed):
             some = ", ".join(names[:6] + ["..."] * (len(names) > 6))
             facts.append(f"{plural(len(names), 'robot')} ({some})")
         lacking = f"\nStill to fill in: {', '.join(self.missing)}" * bool(self.missing)
-        return f"Imported {', '.join(facts)}{lacking}"
+        solved = "run" in data and "avoid_collisions" in data
+        return f"Imported {', '.join(facts)}{lacking}{_NEXT * solved}"

@@ -3,21 +3,32 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn_of
 from mrrc_verify.formats.importing.draft import Draft
 from mrrc_verify.formats.importing.lomap import read_lomap
-from mrrc_verify.formats.importing.movingai import read_grid, read_scenario
+from mrrc_verify.formats.importing.movingai import Grid, mission, read_grid, read_scenario
 from mrrc_verify.formats.importing.paths import read_paths
+from mrrc_verify.formats.importing.solutions.entries import ORDERS, solution_entries, team_size
 from mrrc_verify.formats.importing.sources import Source, recognise
 from mrrc_verify.problem import Problem, Unicycle
 from mrrc_verify.problem.loading import check_world
 from mrrc_verify.problem.schema import VERSION, plain
 from mrrc_verify.storage.shapes import MISSING, NUMBER
 
-_ORDER = ("version", "formula", "robots", "regions", "unicycle", "map", "graph", "run")
+_ORDER = (
+    "version",
+    "formula",
+    "robots",
+    "regions",
+    "unicycle",
+    "map",
+    "graph",
+    "avoid_collisions",
+    "run",
+)
 
 
 def import_files(
@@ -29,6 +40,7 @@ def import_files(
     unicycle: Unicycle | None = None,
     agents: int | None = None,
     diagonal: bool = False,
+    order: Literal["xy", "yx"] | None = None,
     lap_from: int | None = None,
     clearance: float = 0,
     tolerance: float | None = None,
@@ -37,7 +49,8 @@ def import_files(
     """A problem from other tools' files, whose formats are told from their content.
 
     A region is a list of cells; on a map, `x, y, x, y, ...` round a polygon, or of two opposite
-    corners of a box. A robot's start is a cell, or `x, y[, heading]`. The docs have the rest.
+    corners of a box. A robot's start is a cell, or `x, y[, heading]`. `order` says whether a
+    path finder's solution has x,y or row,column. The docs have the rest.
     """
     sources = [
         recognise(Path(p), encoding) for p in ([paths] if isinstance(paths, str | Path) else paths)
@@ -48,7 +61,13 @@ def import_files(
         if partner and partner not in formats:
             wanted = "the map's YAML file" if partner == "ros" else "its .map file"
             raise ProblemError(f"this needs {wanted} too", source=str(source.path))
+    if order not in (None, *ORDERS):
+        raise ProblemError(f"expected xy or yx, found {order!r}", ["order"])
+    solutions = [(source, solution) for source in sources if (solution := source.solution())]
+    if order and not solutions:
+        raise ProblemError("--order is for a path finder's solution, and no file is one")
     data: dict[str, Any] = {"version": VERSION}
+    grid: Grid | None = None
 
     def each(format: str) -> Iterator[Source]:
         return (source for source in sources if source.format == format)
@@ -56,8 +75,13 @@ def import_files(
     for source in each("grid"):
         grid = read_grid(source.path, source.text)
         _merge(data, {"graph": grid.graph(diagonal)}, source)
+    for source, solution in solutions:
+        size = team_size(solution, agents)
+        scenarios = [read_scenario(s.path, s.text, grid, size) for s in each("scenario") if grid]
+        _merge(data, solution_entries(solution, size, grid, scenarios, order, diagonal), source)
     for source in each("scenario"):
-        _merge(data, read_scenario(source.path, source.text, grid, agents), source)
+        if grid and not solutions:
+            _merge(data, mission(read_scenario(source.path, source.text, grid, agents)), source)
     for source in each("ros"):
         from mrrc_verify.formats.importing.ros import read_ros  # loads shapely and Pillow
 

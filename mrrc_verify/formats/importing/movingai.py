@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections.abc import Mapping
 from itertools import dropwhile
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -10,7 +11,11 @@ from typing import Any, NamedTuple
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.graphs import graph_entry
+from mrrc_verify.formula import Atom, to_text
 from mrrc_verify.world.graph import MAX_CELLS
+
+GRID = re.compile(r"\s*(type[ \t]+\w+\s+(height|width)|((height|width)\s+\d+\s+){2}map)\b", re.I)
+"""How a map begins. Some tools leave out its `type`."""
 
 SCENARIO = re.compile(r"""(?:.*\n){0,9}?[ \t,;"]*version[ \t,;"]+[\d.,]+[ \t,;"]*$""", re.I | re.M)
 """How a scenario begins, also under a title, or after a spreadsheet has padded it."""
@@ -38,6 +43,22 @@ class Grid(NamedTuple):
                 if free.keys() >= {(side, y), (x, y + 1), (side, y + 1)}:  # no corner is cut
                     edges.append([cell, free[side, y + 1], round(math.sqrt(2), 8)])
         return graph_entry(free.values(), edges)
+
+
+class Trip(NamedTuple):
+    start: str
+    goal: str
+    source: str = ""
+
+
+def mission(trips: Mapping[str, Trip]) -> dict[str, Any]:
+    """The robots, a goal for each, and the mission that each ends at its goal."""
+    goals = {name: f"goal{n}" for n, name in enumerate(trips, 1)}
+    return {
+        "formula": " & ".join(f"F G {to_text(Atom(goals[name], name))}" for name in trips),
+        "regions": {goals[name]: [trip.goal] for name, trip in trips.items()},
+        "robots": [{"name": name, "start": trip.start} for name, trip in trips.items()],
+    }
 
 
 def read_grid(path: Path, text: str) -> Grid:
@@ -69,15 +90,16 @@ def read_grid(path: Path, text: str) -> Grid:
     return Grid(path, width, height, free)
 
 
-def read_scenario(path: Path, text: str, grid: Grid, agents: int | None) -> dict[str, Any]:
-    """A robot and a goal for each line, and the mission that each ends at its goal."""
+def read_scenario(path: Path, text: str, grid: Grid, agents: int | None) -> dict[str, Trip]:
+    """A robot for each line."""
     rows = [(n, _fields(line)) for n, line in enumerate(text.split("\n"), 1)]
     rows = [(n, fields) for n, fields in rows if fields and not fields[0].startswith("#")]
     # Titles, the version and a header stand above the first row of numbers.
     rows = list(dropwhile(lambda row: sum(f[0].isdigit() for f in row[1]) < 4, rows))
     if len(rows) < (agents or 1):
-        raise ProblemError(f"the scenario has only {len(rows)} agents", source=str(path))
-    robots, goals = [], {}
+        cause = f"the scenario has only {len(rows)} agents"
+        raise ProblemError(cause + f", not {agents}" * bool(agents), source=str(path))
+    trips = {}
     maps: dict[str, tuple[str, str]] = {}
     for agent, (number, fields) in enumerate(rows[:agents], 1):
         here = f"{path}:{number}"
@@ -100,14 +122,12 @@ def read_scenario(path: Path, text: str, grid: Grid, agents: int | None) -> dict
             cause = f"{min(blocked)} is no free cell; is this the scenario's map?"
             raise ProblemError(cause, source=here)
         maps.setdefault(PureWindowsPath(name).stem.casefold(), (here, name))
-        robots.append({"name": f"r{agent}", "start": grid.free[start]})
-        goals[f"goal{agent}"] = [grid.free[goal]]
+        trips[f"r{agent}"] = Trip(grid.free[start], grid.free[goal], here)
     for here, name in (each for stem, each in maps.items() if stem != grid.path.stem.casefold()):
         warn(
             "%s: the names differ: the scenario is for %s, and the map is %s", here, name, grid.path
         )
-    formula = " & ".join(f"F G r{n}.goal{n}" for n in range(1, len(robots) + 1))
-    return {"formula": formula, "regions": goals, "robots": robots}
+    return trips
 
 
 def _whole(text: str, what: str, source: str) -> int:

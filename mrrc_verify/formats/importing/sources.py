@@ -6,20 +6,43 @@ from typing import Literal, NamedTuple
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formats.importing.lomap import TAGS
-from mrrc_verify.formats.importing.movingai import SCENARIO
+from mrrc_verify.formats.importing.movingai import GRID, SCENARIO
+from mrrc_verify.formats.importing.solutions.arrows import is_arrows, read_arrows
+from mrrc_verify.formats.importing.solutions.lacam import is_lacam, read_lacam
+from mrrc_verify.formats.importing.solutions.schedule import SCHEDULE, read_schedule
+from mrrc_verify.formats.importing.solutions.solution import Solution
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.text import read_bytes, read_text
 
-_KNOWN = "a MovingAI map or scenario, a ROS map's YAML, GeoJSON, a LOMAP system, or paths as CSV"
+_KNOWN = (
+    "a MovingAI map or scenario, a path finder's solution, a ROS map's YAML, GeoJSON, "
+    "a LOMAP system, or paths as CSV"
+)
+_SOLUTIONS = {"lacam": read_lacam, "arrows": read_arrows, "schedule": read_schedule}
 
 
 class Source(NamedTuple):
-    format: Literal["image", "grid", "scenario", "ros", "geojson", "lomap", "paths"]
+    format: Literal[
+        "image",
+        "grid",
+        "scenario",
+        "ros",
+        "geojson",
+        "lomap",
+        "paths",
+        "lacam",
+        "arrows",
+        "schedule",
+    ]
     path: Path
     text: str = ""
 
     def document(self) -> Document:
         return Document(self.path, self.text, TAGS)
+
+    def solution(self) -> Solution | None:
+        read = _SOLUTIONS.get(self.format)
+        return read(self.path, self.text) if read else None
 
 
 def recognise(path: Path, encoding: str | None) -> Source:
@@ -27,7 +50,7 @@ def recognise(path: Path, encoding: str | None) -> Source:
         return Source("image", path)
     if not (text := read_text(path, encoding)).strip():
         raise ProblemError("the file is empty", source=str(path))
-    if re.match(r"\s*type[ \t]+\w+\s+(height|width)\b", text, re.IGNORECASE):
+    if GRID.match(text):
         return Source("grid", path, text)
     if SCENARIO.match(text):
         return Source("scenario", path, text)
@@ -35,6 +58,12 @@ def recognise(path: Path, encoding: str | None) -> Source:
         r"^[ \t]*(image|resolution|init|graph|formula)[ \t]*:|\"type\"\s*:", text, re.MULTILINE
     )
     if not (keys or text.lstrip().startswith(("{", "[", "!", "---", "<", "//", "/*"))):
+        if SCHEDULE.search(text):
+            return Source("schedule", path, text)
+        if is_arrows(text):
+            return Source("arrows", path, text)
+        if is_lacam(text):
+            return Source("lacam", path, text)
         if re.search("[,;\t|]", text) or path.suffix.lower() == ".csv":
             return Source("paths", path, text)
     elif isinstance(data := Document(path, text, TAGS).data, dict):
@@ -46,4 +75,6 @@ def recognise(path: Path, encoding: str | None) -> Source:
             return Source("lomap", path, text)
         if data.get("type") in ("FeatureCollection", "Feature", "Polygon", "MultiPolygon"):
             return Source("geojson", path, text)
+        if "schedule" in data:
+            return Source("schedule", path, text)
     raise ProblemError(f"the format is unknown; expected {_KNOWN}", source=str(path))

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 import shapely
 from PIL import Image
 
@@ -80,3 +81,32 @@ def test_lomap(cli):
     nodes, edges = paths[0].read_text().split("  nodes:\n")[1].split("  edges:\n")
     assert len(problem.graph.successors) == sum(line[4] != " " for line in nodes.splitlines())
     assert (len(problem.graph.edges), problem.run.at(1)) == (len(edges.splitlines()), ("u1", "u2"))
+
+
+@pytest.mark.parametrize("agents", [30, 100, 400])
+def test_lacam(agents):
+    grid, result = PUBLIC / "random-32-32-10.map", PUBLIC / f"lacam_{agents}.txt"
+    scenario = PUBLIC / "random-32-32-10-random-1.scen"
+    data = mv.import_files([grid, result]).to_dict()
+    assert data == mv.import_files([grid, scenario, result]).to_dict()
+    assert data["regions"] == mv.import_files([grid, scenario], agents=agents).to_dict()["regions"]
+    assert f"\nmakespan={len(data['run']['prefix'])}\n" in result.read_text()
+
+
+def test_lacam_without_a_header():
+    run = mv.import_files([PUBLIC / "tunnel.map", PUBLIC / "demo_tunnel.txt"]).to_problem().run
+    assert (len(run.tuples), run.at(1)) == (16, ("x0y5", "x0y4", "x0y3", "x0y1"))
+
+
+def test_smart_in_both_orders():
+    grid, scenario = PUBLIC / "random-32-32-20.map", PUBLIC / "random-32-32-20-random-1.scen"
+    xy, yx = (PUBLIC / f"smart_paths_{order}.txt" for order in ("xy", "yx"))
+    data = mv.import_files([grid, xy]).to_dict()
+    assert data == mv.import_files([grid, yx]).to_dict()
+    assert data == mv.import_files([grid, scenario, yx]).to_dict()
+    assert (len(data["robots"]), data["robots"][0]["start"]) == (50, "x5y16")
+
+
+def test_a_schedule():
+    problem = mv.import_files(PUBLIC / "cbs_schedule.yaml").to_problem()
+    assert (problem.team, problem.run.suffix) == (("agent0", "agent1"), (("x2y0", "x0y0"),))

@@ -1,0 +1,59 @@
+"""libMultiRobotPlanning's `schedule:`, with a list of `x`, `y` and `t` under each agent's name."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.formats.importing.solutions.plain_schedule import plain_schedule
+from mrrc_verify.formats.importing.solutions.solution import Place, Solution, with_waits
+from mrrc_verify.storage.document import Document
+from mrrc_verify.storage.shapes import WHOLE, list_of, named, record
+
+SCHEDULE = re.compile(
+    r"^[ \t]*[\"']?schedule[\"']?[ \t]*:(?:\s|#.*$)*(?:\Z|\{|^[ \t]+[^\s,;|][^\n,;|]*:(?:\s|\Z))",
+    re.MULTILINE,
+)
+"""The key with its first agent. It spares a long file one parse, and a table's title is none."""
+
+_STATE = record(lambda x, y, t: (t, (x, y)), dict.fromkeys("xyt", WHOLE), {}, others=True)
+_FILE = record(dict, {"schedule": named(list_of(_STATE, "x, y and t"), "paths")}, {}, others=True)
+
+
+def read_schedule(path: Path, text: str) -> Solution:
+    if plain := plain_schedule(text):
+        states = {name: listed.states for name, listed in plain.items()}
+    else:
+        with (document := Document(path, text)).located():
+            states = _FILE.read(document.data, ())["schedule"]
+    if not states:
+        raise ProblemError("the schedule has no agent", source=str(path))
+
+    def fail(robot: str, entry: int, cause: str) -> NoReturn:
+        error = ProblemError(cause, ("schedule", robot, entry))
+        if plain:
+            error.source = f"{path}:{plain[robot].line + 1 + 3 * entry}"
+            raise error
+        with document.located():
+            raise error
+
+    def refuse(robot: str, time: int, cause: str) -> NoReturn:
+        fail(robot, bisect_right([t for t, _ in states[robot]], time) - 1, cause)
+
+    def track(robot: str) -> Sequence[Place]:
+        if not states[robot]:
+            fail(robot, 0, f"robot {robot!r} has no path; the path finder found none")
+        times, places = zip(*states[robot], strict=True)
+        return with_waits(
+            times, places, len(states), lambda n, cause: fail(robot, n, f"robot {robot!r} {cause}")
+        )
+
+    return Solution(path, {name: track(name) for name in _in_turn(states)}, refuse, "xy")
+
+
+def _in_turn(names: Collection[str]) -> list[str]:
+    """PyYAML sorts `agent10` before `agent2`, but a scenario and --agents go by the numbers."""
+    stems = {name.rstrip("0123456789") for name in names}
+    return sorted(names, key=lambda name: (len(name), name)) if len(stems) == 1 else list(names)
