@@ -21,7 +21,7 @@ from mrrc_verify.base.errors import (
 )
 from mrrc_verify.problem import Problem, Robot, Unicycle
 from mrrc_verify.problem.loading import load
-from mrrc_verify.problem.run import IndividualRun, Moment, Run, Traffic
+from mrrc_verify.problem.run import IndividualRun, Moment, PlannedSignal, Run, Traffic
 from mrrc_verify.problem.schema import json_schema
 from mrrc_verify.verification.automaton import TeamAutomaton
 from mrrc_verify.verification.backend import Answer, Backend, Execution, Query, Verdict
@@ -91,6 +91,7 @@ __all__ = [
     "Moment",
     "MrrcError",
     "NoAnswerError",
+    "PlannedSignal",
     "Planning",
     "Pose",
     "Problem",

@@ -15,6 +15,7 @@ from mrrc_verify import (
     Query,
     Verdict,
 )
+from mrrc_verify.verification.backend import FEATURES
 
 # Without a fair path every claim holds, so this one must fail.
 _NOT_VACUOUS = "ltl vacuous { !([] <> fair) }\n"
@@ -24,6 +25,7 @@ _FIRST_DEPTH = 100_000
 class SpinBackend(Backend):
     name = "spin"
     keeps_time = True
+    understands = FEATURES
 
     def __init__(self, max_depth: int = 10_000_000, max_megabytes: int = 2048) -> None:
         """A search that these limits cut short gives no verdict."""

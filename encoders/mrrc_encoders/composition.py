@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 from mrrc_encoders.names import identifier, labels, remark
 from mrrc_verify import Abstraction, Query
@@ -10,6 +11,7 @@ from mrrc_verify.formula import Atom, Dialect, Formula, Mission, Proposition, re
 from mrrc_verify.formula.rewriting import invariant, state_predicates
 from mrrc_verify.formula.syntax import conjunction, op, operands_of, substitute
 from mrrc_verify.problem.run import parks
+from mrrc_verify.verification.programs import Instruction
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,13 @@ class Composition:
     def at(self, robot: int, value: int) -> str:
         return f"{self.counters[robot]} {self.language.equals} {value}"
 
+    def has_sent(self, wait: Instruction) -> str:
+        counter, join = self.counters[wait.sender], self.language.join
+        ranges = (
+            join("&", (f"{counter} >= {r.start}", f"{counter} <= {r[-1]}")) for r in wait.sent
+        )
+        return f"({join('|', ranges)})"
+
     @cached_property
     def atoms(self) -> dict[Proposition, str]:
         found = labels(self._formula, self.mission)
@@ -108,6 +117,9 @@ def describe(query: Query, robot: int, pc: int) -> str:
     here, there = remark(now.cell), remark(program[now.next].cell)
     if now.kind == "rest":
         return f"rests in {here}"
+    if now.kind == "await":
+        sender = remark(query.mission.robots[now.sender])
+        return f"moment {now.moment}: awaits a signal from {sender} in {here}"
     if now.kind == "move":
         return f"moment {now.moment}: from {here} to {there}"
     return f"moment {now.moment}, {now.kind}: waits in {here}" + f", then to {there}" * (
@@ -115,14 +127,18 @@ def describe(query: Query, robot: int, pc: int) -> str:
     )
 
 
-def parties(query: Query) -> dict[int, dict[int, int]]:
-    """For each moment that can hold a robot up, the counter at which each participant waits."""
-    waiting: dict[int, dict[int, int]] = {}
+def parties(query: Query) -> dict[str, dict[int, int]]:
+    """Each handshake that can hold a robot up, by name, with each participant's counter there."""
+    waiting: dict[tuple[int, int, int], dict[int, int]] = {}
     for robot, program in enumerate(query.automaton.programs):
         for pc, now in enumerate(program):
             if now.kind in ("weak", "strong"):
-                waiting.setdefault(now.moment, {})[robot] = pc
-    return dict(sorted(waiting.items()))
+                waiting.setdefault((now.moment, now.lap, now.party[0]), {})[robot] = pc
+    return {
+        f"{at}_{number}".removesuffix("_0"): waiting[key]
+        for at, keys in groupby(sorted(waiting), lambda key: key[0])
+        for number, key in enumerate(keys)
+    }
 
 
 def stalls(query: Query) -> list[int] | None:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from mrrc_encoders.names import labels
 from mrrc_verify import Abstraction, Encoder, LimitError, Query
 from mrrc_verify.formula import Mission, Proposition
+from mrrc_verify.verification.backend import FEATURES
 
 T = TypeVar("T")
 
@@ -61,6 +62,8 @@ class Explicit:
 
 class ExplicitEncoder(Encoder):
     """A format that lists states, and writes the automaton and the abstractions alike."""
+
+    understands = FEATURES
 
     def automaton(self, query: Query) -> str:
         return self.write(Explicit.of_query(query))

@@ -9,6 +9,7 @@ from mrrc_encoders.names import remark
 from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Formula, Mission, render
 from mrrc_verify.formula.syntax import Op, op, subformulas
+from mrrc_verify.verification.backend import FEATURES
 
 _SIGNS = {"&": "&&", "|": "||", "->": "(! {0}) || {1}"}
 _EXPRESSIONS = Dialect({**_SIGNS, "<->": "{0} == {1}", "xor": "{0} != {1}"}, "true", "false")
@@ -27,6 +28,8 @@ _PROMELA = Language(_EXPRESSIONS, _LTL, "==", "({})")
 
 
 class PromelaEncoder(Encoder):
+    understands = FEATURES
+
     def automaton(self, query: Query) -> str:
         model = Composition.of_query(_PROMELA, query)
         went = model.named("went")
@@ -133,7 +136,7 @@ def _step(query: Query, model: Composition, waiting: dict[int, int]) -> str:
 
 def _moments(query: Query, model: Composition) -> Iterator[str]:
     for at, waiting in parties(query).items():
-        kind = next(moment.type for moment in query.sync if moment.at == at)
+        kind = query.automaton.programs[min(waiting)][waiting[min(waiting)]].kind
         yield f"/* Moment {at}, {kind}, may pass once all its participants wait for it. */"
         yield from _choice([_step(query, model, waiting)])
 
@@ -142,9 +145,10 @@ def _moves(query: Query, model: Composition) -> Iterator[str]:
     for robot, program in enumerate(query.automaton.programs):
         yield f"/* Robot {remark(model.mission.robots[robot])} may step. */"
         yield from _choice(
-            f"{_step(query, model, {robot: pc})}  /* {describe(query, robot, pc)} */"
+            f"{model.has_sent(now)} && " * (now.kind == "await")
+            + f"{_step(query, model, {robot: pc})}  /* {describe(query, robot, pc)} */"
             for pc, now in enumerate(program)
-            if now.kind == "move"
+            if now.kind in ("move", "await")
         )
 
 

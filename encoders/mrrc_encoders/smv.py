@@ -6,6 +6,7 @@ from mrrc_encoders.composition import Composition, Language, describe, parties, 
 from mrrc_encoders.names import remark
 from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Mission
+from mrrc_verify.verification.backend import FEATURES
 
 _OPERATORS = {"R": "{0} V {1}", "W": "({0} U {1}) | (G {0})", "M": "({0} V {1}) & (F {0})"}
 _DIALECT = Dialect(_OPERATORS, "TRUE", "FALSE")
@@ -13,9 +14,13 @@ _SMV = Language(_DIALECT, _DIALECT, "=", "toint({})")
 
 
 class SmvEncoder(Encoder):
+    understands = FEATURES
+
     def automaton(self, query: Query) -> str:
         model = Composition.of_query(_SMV, query)
         go = model.named("go")
+        meetings = parties(query)
+        moments = {seat: f"moment{at}" for at, each in meetings.items() for seat in each.items()}
         lines = [
             "-- Every execution of a team's run under its sync plan. Check it with `NuSMV FILE`.",
             "-- A robot's pc is its next instruction. Its go is free: any robots may step at once.",
@@ -24,12 +29,14 @@ class SmvEncoder(Encoder):
         for robot, program in enumerate(query.automaton.programs):
             cases = []
             for pc, now in enumerate(program):
-                when = go[robot] if now.kind in ("move", "rest") else f"moment{now.moment}"
+                when = moments.get((robot, pc), go[robot])
+                if now.kind == "await":
+                    when += f" & {model.has_sent(now)}"
                 case = f"{model.at(robot, pc)} & {when} : {now.next};"
                 cases.append(f"{case}  -- {describe(query, robot, pc)}")
             lines += [*_robot(model, robot, cases), f"VAR {go[robot]} : boolean;"]
         lines += ["", "-- A moment passes once all its participants wait for it."]
-        for at, waiting in parties(query).items():
+        for at, waiting in meetings.items():
             terms = [*(model.at(*each) for each in waiting.items()), go[min(waiting)]]
             lines.append(f"DEFINE moment{at} := {' & '.join(terms)};")
         lines += ["", *_fairness(query, model), *_labels(model)]

@@ -2,10 +2,13 @@
 
 from mrrc_verify.execution.strategy import Strategy, queues
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.verification.unfolding import Unfolding
 
 
 def strategies_of(problem: Problem) -> tuple[Strategy, ...]:
     """Each robot's cells and queue of moments, and on a map its controllers."""
+    Unfolding(problem.require_run(), problem.team, plan_of(problem))  # refuses a circle of waits
     if problem.map is None:
         return queues(problem)
     from mrrc_verify.execution.controllers import with_controllers  # loads scipy

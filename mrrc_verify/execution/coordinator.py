@@ -1,16 +1,17 @@
-"""One robot's side of the handshakes: Algorithm 4, with signals that say which moment they mean.
+"""One robot's side of the plan: Algorithm 4, with signals that say which moment they mean.
 
 It takes a strategy, the robot's progress and its mates' signals, and gives orders and signals. A
-robot passes a moment only when each mate is known to have reached the same lap and moment. What is
-known only grows, so a late, lost or repeated signal can delay a robot but never release it.
+robot goes on only when each mate that it waits for is known to have come far enough. What is known
+only grows, so a late, lost or repeated signal can delay a robot but never release it.
 """
 
 import math
+from copy import copy
 from typing import Literal, NamedTuple, TypeAlias
 
-from mrrc_verify.execution.strategy import Occurrence, Strategy
+from mrrc_verify.execution.strategy import Occurrence, SignalEntry, Strategy
 
-READY, CROSSED = 1, 2
+REACHED, READY, CROSSED = range(3)
 
 Stamp: TypeAlias = tuple[int, int, int]
 
@@ -23,7 +24,7 @@ class Signal(NamedTuple):
     lap: int
     moment: int
     phase: int
-    """1: ready. 2: has crossed, at a strong moment."""
+    """0: has reached it. 1: is ready for its handshake. 2: has crossed, at a strong moment."""
     reminder: bool = False
     """The sender still waits, and asks the receiver to repeat itself."""
 
@@ -35,7 +36,7 @@ class Signal(NamedTuple):
 class Coordinator:
     """Tells a robot when it may move. Each method returns the signals to send.
 
-    With `laps`, the robot stops after so many laps.
+    With `laps`, the robot stops after so many, or as soon after as the others' last lap allows.
     """
 
     def __init__(self, strategy: Strategy, laps: int | None = None) -> None:
@@ -47,17 +48,24 @@ class Coordinator:
         self._phase = 0
         self._said: Stamp = (0, 0, 0)
         self._heard = {mate: self._said for entry in strategy.queue for mate in entry.mates}
+        self._wanted = self._said
+        self._served: dict[str, Stamp] = {}  # for each mate, its latest wait that we have ended
         self._missing: set[str] = set()
         self._next = self._upcoming()
 
     def __copy__(self) -> "Coordinator":
         twin = Coordinator.__new__(Coordinator)
-        vars(twin).update(vars(self), _heard=dict(self._heard), _missing=set(self._missing))
+        own = {key: copy(vars(self)[key]) for key in ("_heard", "_served", "_missing")}
+        vars(twin).update(vars(self), **own)
         return twin
 
     def _upcoming(self) -> Occurrence | None:
-        upcoming = self.strategy.occurrence(self.passed)
-        return upcoming if upcoming and upcoming.lap < self._laps else None
+        if (upcoming := self.strategy.occurrence(self.passed)) is None:
+            return None
+        entry, lap, _ = upcoming
+        # At the moment where it stops, a robot still sends.
+        last = self._laps + self.strategy.overrun.laps, self.strategy.overrun.moment
+        return upcoming if (lap, entry.moment + (entry.type != "send")) <= last else None
 
     @property
     def cell(self) -> str:
@@ -83,18 +91,18 @@ class Coordinator:
     def order(self) -> Literal["stay", "approach", "move"]:
         """Stay in the cell, go up to the facet of `target` and stop there, or go through it."""
         if (due := self.due) is None:
-            lap = self.strategy.lap_moves
-            return (
-                "move"
-                if self.moves < len(self.strategy.prefix) + (lap and lap * self._laps)
-                else "stay"
-            )
-        if due.entry.type == "weak" or not due.entry.moves or self._phase == CROSSED:
+            own, lap = self.strategy, self.strategy.lap_moves
+            last = len(own.prefix) + (lap and lap * self._laps) + own.overrun.moves
+            return "move" if self.moves < last else "stay"
+        if due.entry.type != "strong" or not due.entry.moves or self._phase == CROSSED:
             return "stay"
         return "move" if self._phase and not self.waiting else "approach"
 
     def in_position(self) -> list[Signal]:
-        """The robot is safely inside its cell, or after `approach`, at the facet."""
+        """The robot is safely inside its cell, or after `approach`, at the facet.
+
+        It begins one entry of the queue, so say it again while another is `due`.
+        """
         return self._say(READY) if self.due and not self._phase else []
 
     def moved(self) -> list[Signal]:
@@ -108,9 +116,10 @@ class Coordinator:
         if signal.receiver != name or signal.sender not in self._heard:
             return []
         self._heard[signal.sender] = max(self._heard[signal.sender], signal.stamp)
-        if signal.stamp >= self._said:
+        if signal.stamp >= self._wanted:
             self._missing.discard(signal.sender)
-        answers = signal.reminder and self._said >= signal.stamp
+        given = self._said if signal.phase else self._served.get(signal.sender, (0, 0, 0))
+        answers = signal.reminder and given >= signal.stamp
         return [Signal(name, signal.sender, *self._said)] * answers + self._proceed()
 
     def remind(self) -> list[Signal]:
@@ -123,9 +132,14 @@ class Coordinator:
         assert self._next is not None
         entry, lap, _ = self._next
         self._phase, self._said = phase, (lap, entry.moment, phase)
-        self._missing = {mate for mate in entry.mates if self._heard[mate] < self._said}
-        signals = [Signal(self.strategy.name, mate, *self._said) for mate in entry.mates]
-        return signals + self._proceed()
+        told, awaited, self._wanted = entry.mates, entry.mates, self._said
+        if isinstance(entry, SignalEntry):
+            self._said = lap, entry.moment, REACHED
+            self._wanted = lap + entry.other_end[0], entry.other_end[1], REACHED
+            told, awaited = (told, ()) if entry.type == "send" else ((), awaited)
+            self._served |= {m: max(self._served.get(m, self._wanted), self._wanted) for m in told}
+        self._missing = {mate for mate in awaited if self._heard[mate] < self._wanted}
+        return [Signal(self.strategy.name, mate, *self._said) for mate in told] + self._proceed()
 
     def _proceed(self) -> list[Signal]:
         if self._next is None or not self._phase or self.waiting:

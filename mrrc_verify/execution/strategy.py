@@ -4,14 +4,20 @@
 moves before it, not by its cell, so a cell that is held or visited again confuses nothing.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.problem import Problem, Unicycle
-from mrrc_verify.problem.run import SyncType
+from mrrc_verify.problem.run import Plan, Run, repeats
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 from mrrc_verify.world.polygon import Point, Polygon
+
+EntryType: TypeAlias = Literal["weak", "strong", "send", "await"]
 
 
 @dataclass(frozen=True)
@@ -20,14 +26,24 @@ class Entry:
 
     moment: int
     """The team's number for it, which signals carry."""
-    type: SyncType
+    type: EntryType
     after_moves: int
-    """The moves that the robot has made when it first gets there."""
+    """The moves that the robot has made when it first gets to that moment."""
     moves: bool
     """Whether the robot changes cell in the moment's step."""
     repeats: bool
     """Whether it comes again in every lap."""
     mates: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SignalEntry(Entry):
+    """A signal to send to the one mate, or to await from it."""
+
+    first_lap: int
+    """0, or 1 if it repeats from the second lap on."""
+    other_end: tuple[int, int]
+    """The lap, counted from this one, and the moment at which the mate awaits or sends it."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,15 @@ class Cell:
     exits: Mapping[str, Exit] = field(default_factory=dict)
 
 
+class Overrun(NamedTuple):
+    """How far a robot goes on after a last lap, because the others' last lap waits for that."""
+
+    laps: int = 0
+    moment: int = 0
+    """It stops on reaching this moment, after so many further whole laps."""
+    moves: int = 0
+
+
 class Occurrence(NamedTuple):
     entry: Entry
     lap: int
@@ -77,6 +102,7 @@ class Strategy:
     queue: tuple[Entry, ...]
     unicycle: Unicycle | None = None
     cells: Mapping[str, Cell] = field(default_factory=dict)
+    overrun: Overrun = Overrun()  # noqa: RUF009
 
     @property
     def lap_moves(self) -> int:
@@ -92,46 +118,126 @@ class Strategy:
             return self.prefix[moves]
         return self.suffix[(moves - len(self.prefix)) % len(self.suffix)]
 
+    @cached_property
+    def _laps(self) -> tuple[list[Entry], list[Entry]]:
+        """The entries up to the end of the first lap, and those of each later one."""
+        first = [e for e in self.queue if not (isinstance(e, SignalEntry) and e.first_lap)]
+        return first, [entry for entry in self.queue if entry.repeats]
+
     def occurrence(self, number: int) -> Occurrence | None:
-        """The robot's n-th moment, counted from 0 through all laps; None once there are no more."""
-        lap = 0
-        if number >= len(self.queue):
-            if not (repeating := sum(entry.repeats for entry in self.queue)):
-                return None
-            lap, place = divmod(number - len(self.queue) + repeating, repeating)
-            number = len(self.queue) - repeating + place
-        entry = self.queue[number]
-        return Occurrence(entry, lap, entry.after_moves + lap * self.lap_moves)
+        """The robot's n-th entry, counted from 0 through all laps; None once there are no more."""
+        first, later = self._laps
+        if number < len(first):
+            return Occurrence(first[number], 0, first[number].after_moves)
+        if not later:
+            return None
+        lap, place = divmod(number - len(first) + len(later), len(later))
+        return Occurrence(later[place], lap, later[place].after_moves + lap * self.lap_moves)
 
 
-def queues(problem: Problem) -> tuple[Strategy, ...]:
-    """The robots' strategies without controllers."""
-    run, strategies = problem.require_run(), []
-    for robot, name in enumerate(problem.team):
-        steps = [run.at(at)[robot] != run.at(at + 1)[robot] for at in run.moments]
-        made = list(accumulate(steps, initial=0))
-        queue = [
-            Entry(m.at, m.type, made[m.at - 1], steps[m.at - 1], m.at >= run.suffix_start, mates)
-            for m in sorted(problem.sync or (), key=lambda moment: moment.at)
-            if name in (party := m.robots or problem.team)
-            and (mates := tuple(mate for mate in party if mate != name))
-        ]
-        individual = run.individual(robot)
-        strategies.append(Strategy(name, individual.prefix, individual.suffix, tuple(queue)))
+def queues(problem: Problem, plan: Plan | None = None) -> tuple[Strategy, ...]:
+    """The robots' strategies without controllers, by default for the problem's own plan."""
+    run, team, plan = problem.require_run(), problem.team, plan or plan_of(problem)
+    tracks = zip(*run.tuples, run.suffix[0], strict=True)
+    steps = {n: [a != b for a, b in pairwise(t)] for n, t in zip(team, tracks, strict=True)}
+    made = {name: list(accumulate(steps[name], initial=0)) for name in team}
+    queue: dict[str, list[Entry]] = {name: [] for name in team}
+
+    def place(name: str, at: int) -> tuple[int, bool]:
+        return made[name][at - 1], steps[name][at - 1]
+
+    def enter(name: str, kind: EntryType, own: int, again: bool, mate: str, other: int) -> None:
+        (lap, at), (other_lap, other_at) = _stamp(run, own), _stamp(run, other)
+        end = other_lap - lap, other_at
+        queue[name].append(SignalEntry(at, kind, *place(name, at), again, (mate,), lap, end))
+
+    # A moment's entries keep this order: send, await, shake hands.
+    for s in plan.signals:
+        enter(s.sender, "send", s.sent, repeats(run, s), s.receiver, s.awaited)
+    for s in plan.signals:
+        enter(s.receiver, "await", s.awaited, repeats(run, s), s.sender, s.sent)
+    for m in plan.sync:
+        for name in party if len(party := m.robots or team) > 1 else ():
+            mates, again = tuple(r for r in party if r != name), m.at >= run.suffix_start
+            queue[name].append(Entry(m.at, m.type, *place(name, m.at), again, mates))
+    strategies = []
+    for robot, (name, overrun) in enumerate(zip(team, _overruns(run, team, plan), strict=True)):
+        own_run, entries = run.individual(robot), sorted(queue[name], key=lambda e: e.moment)
+        strategies.append(
+            Strategy(name, own_run.prefix, own_run.suffix, tuple(entries), overrun=overrun)
+        )
     return tuple(strategies)
+
+
+def _stamp(run: Run, moment: int) -> tuple[int, int]:
+    """The lap, where the prefix counts to lap 0, and the moment within 1 to l."""
+    return (moment - run.wrap(moment)) // len(run.suffix), run.wrap(moment)
+
+
+def _overruns(run: Run, team: Sequence[str], plan: Plan) -> list[Overrun]:
+    """How far each robot goes into the next lap, for all to finish this one."""
+    unfolding, start = None, len(run.tuples) + 1
+    if any(signal.sent >= start for signal in plan.signals):
+        with suppress(Deadlock):  # then there is no last lap
+            unfolding = Unfolding(run, team, plan)
+    if unfolding is None:
+        return [Overrun()] * len(team)
+    ends = [start] * len(team)
+    for robot, count in enumerate(unfolding.stem):
+        for step in (unfolding.step(robot, number) for number in range(count)):
+            ends[robot] = max(ends[robot], step.moment + 1)
+            ends[step.sender] = max(ends[step.sender], step.sent if step.kind == "await" else 0)
+    tracks = ([run.at(at)[robot] for at in range(start, end + 1)] for robot, end in enumerate(ends))
+    return [
+        Overrun(*_stamp(run, end - len(run.suffix)), sum(a != b for a, b in pairwise(track)))
+        for end, track in zip(ends, tracks, strict=True)
+    ]
+
+
+class Meeting(NamedTuple):
+    lap: int
+    moment: int
+    type: EntryType
+    first: str
+    """The name that tells its party from others at that moment."""
 
 
 Party: TypeAlias = list[tuple[int, int, bool]]
 """For each participant: its index, its moves so far, and whether it must cross with the others."""
 
 
-def meetings(planned: Sequence[Strategy], laps: int) -> dict[tuple[int, int], Party]:
-    """The party of each lap and moment."""
-    parties: dict[tuple[int, int], Party] = {}
+def meetings(planned: Sequence[Strategy], laps: int) -> dict[Meeting, Party]:
+    """The party of each handshake in these laps."""
+    parties: dict[Meeting, Party] = {}
     for robot, strategy in enumerate(planned):
-        for entry in strategy.queue:
+        for entry in (entry for entry in strategy.queue if not isinstance(entry, SignalEntry)):
+            first = min(strategy.name, *entry.mates)
             for lap in range(laps if entry.repeats else 1):
                 made = entry.after_moves + lap * strategy.lap_moves
                 together = entry.type == "strong" and entry.moves
-                parties.setdefault((lap, entry.moment), []).append((robot, made, together))
+                parties.setdefault(Meeting(lap, entry.moment, entry.type, first), []).append(
+                    (robot, made, together)
+                )
     return parties
+
+
+class Message(NamedTuple):
+    """One occurrence of a signal: each end's index, and the moves that it has made by then."""
+
+    sender: int
+    sent: int
+    receiver: int
+    awaited: int
+
+
+def messages(problem: Problem, laps: int) -> Iterator[tuple[int, Message]]:
+    """Those that are awaited in these laps, each after the number of its signal in the plan."""
+    run, index = problem.require_run(), {name: n for n, name in enumerate(problem.team)}
+    end = len(run.prefix) + laps * len(run.suffix)
+    tracks = zip(*map(run.at, range(1, end + 2 * len(run.suffix) + 1)), strict=True)
+    made = [[0, 0, *accumulate(a != b for a, b in pairwise(track))] for track in tracks]
+    for number, signal in enumerate(problem.signals or ()):
+        sender, receiver = index[signal.sender], index[signal.receiver]
+        for at in range(signal.awaited, end + 1, len(run.suffix) if repeats(run, signal) else end):
+            sent = made[sender][at + signal.sent - signal.awaited]
+            yield number, Message(sender, sent, receiver, made[receiver][at])

@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.formula import Atom, Count, propositions
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Plan
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.settings import CheckSettings
 
@@ -19,7 +20,9 @@ def shapes(problem: Problem) -> Iterator[str]:
     features = {
         "a run": True,
         "holds in lockstep, fails with no synchronization": in_lockstep
-        and not Checker(problem.replace(avoid_collisions=False), CheckSettings(), NEVER).holds(()),
+        and not Checker(problem.replace(avoid_collisions=False), CheckSettings(), NEVER).holds(
+            Plan()
+        ),
         "empty prefix": not run.prefix,
         "suffix of one": len(run.suffix) == 1,
         "one robot": len(laps) == 1,

@@ -15,7 +15,7 @@ import networkx as nx
 
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.execution.coordinator import Coordinator
-from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.execution.strategy import SignalEntry, Strategy, queues
 from mrrc_verify.formats.strategies import read_strategies, strategies_json
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import op
@@ -142,9 +142,8 @@ def _steps(team: list[Coordinator]) -> Iterator[tuple[list[int], bool]]:
     groups: dict[Hashable, list[int]] = {}
     for n, robot in enumerate(team):
         if robot.order == "move":  # the movers of a strong moment cross together
-            groups.setdefault(
-                (robot.due.lap, robot.due.entry.moment) if robot.due else n, []
-            ).append(n)
+            party = robot.due and frozenset([robot.strategy.name, *robot.due.entry.mates])
+            groups.setdefault(party or n, []).append(n)
         elif robot.due and not robot.waiting:
             yield [n], False
     for size in range(1, len(groups) + 1):
@@ -162,7 +161,14 @@ def _key(team: list[Coordinator]) -> Hashable:
         )
         if due is None:
             return place
-        heard = [(min(2, max(-1, lap - due.lap)), *rest) for lap, *rest in robot._heard.values()]
-        return place, due.entry.moment, due.after_moves - robot.moves, robot._phase, *heard
+        # Signals make the first laps unlike the others, and let a robot get laps ahead.
+        far = 2 * len(team) * any(isinstance(entry, SignalEntry) for entry in own.queue)
+        heard = [
+            (min(2 + far, max(-2 if far else -1, lap - due.lap)), *rest)
+            for lap, *rest in robot._heard.values()
+        ]
+        entry = robot.passed - due.lap * sum(entry.repeats for entry in own.queue)
+        ahead = due.after_moves - robot.moves
+        return place, entry, min(due.lap, 2 if far else 0), ahead, robot._phase, *heard
 
     return tuple(map(one, team))

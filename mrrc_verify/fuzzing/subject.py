@@ -12,6 +12,7 @@ from mrrc_verify.base.errors import LimitError, ProblemError
 from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Moment, SyncPlan
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.checker import Checker
@@ -37,8 +38,8 @@ class Subject:
     ) -> Counterexample | None:
         settings = CheckSettings(self.backend, acceptance, reduce, without)
         checker = Checker(problem, settings, Deadline(_PATIENCE))
-        execution = checker.counterexample(checker.query.sync)
-        return explain(checker.query, execution) if execution else None
+        refuted = checker.refutation(plan_of(problem))
+        return refuted and explain(*refuted)
 
     def synchronize(self, problem: Problem, **options: Any) -> Synchronization:
         found = synchronize(problem, backend=self.backend, timeout=_PATIENCE, **options)

@@ -62,5 +62,6 @@ def planned(
     from mrrc_verify.planning.planner import find_runs  # loads scipy
 
     (run, *ties), optimal, bound = find_runs(problem, settings, deadline)
-    moves, completed = cost_of(problem, run), problem.with_cells().replace(run=run, sync=None)
+    moves = cost_of(problem, run)
+    completed = problem.with_cells().replace(run=run, sync=None, signals=None)
     return Planning(completed, run, moves, optimal, moves if optimal else tidy(bound)), ties

@@ -10,17 +10,19 @@ from mrrc_verify.base.display import Displayed
 from mrrc_verify.base.errors import NoAnswerError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.page import framed, verification_page
 from mrrc_verify.storage.output import write_files
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.explanation.advice import another_plan, another_run
+from mrrc_verify.verification.explanation.advice import UNTANGLE, another_plan, another_run
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 from mrrc_verify.verification.explanation.vacuity import caveat, constants
 from mrrc_verify.verification.registry import backends
 from mrrc_verify.verification.settings import CheckSettings
+from mrrc_verify.verification.unfolding import Deadlock
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Verification(Displayed):
     """For the back end `all`, the result of each one."""
     advice: str = ""
     """What to do about a violation."""
+    deadlock: str = ""
+    """Who waits for whom, if the plan is violated by a circle of waits."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -56,6 +60,8 @@ class Verification(Displayed):
         meaning = self.reason or "no timing can break the mission."
         if self.counterexample:
             meaning = f"this timing breaks the mission.\n{self.counterexample.story}\n{self.advice}"
+        elif self.deadlock:
+            meaning = f"{self.deadlock}\n{self.advice}"
         each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
         if self:
             each += caveat(self.problem.mission, self.problem.require_run())
@@ -84,6 +90,8 @@ class Verification(Displayed):
             "cycle": list(map(list, found.cycle)),
         }
         data |= {"warnings": list(self.warnings), "constant_atoms": self.constant_atoms}
+        if self.deadlock:
+            data["deadlock"] = True
         if self.opinions:
             data["opinions"] = {each.backend: each.verdict.value for each in self.opinions}
         return data
@@ -129,13 +137,15 @@ def _opinion(problem: Problem, settings: CheckSettings, deadline: Deadline) -> V
     try:
         checker = Checker(problem, settings, deadline)
         name = checker.backend.name
-        execution = checker.counterexample(checker.query.sync)
+        refuted = checker.refutation(plan_of(problem))
     except NoAnswerError as error:
         return Verification(problem, Verdict.UNKNOWN, name, reason=str(error))
-    if execution is None:
+    except Deadlock as circle:
+        return Verification(problem, Verdict.VIOLATED, name, advice=UNTANGLE, deadlock=str(circle))
+    if refuted is None:
         return Verification(problem, Verdict.HOLDS, name)
-    found = explain(checker.query, execution)
-    advice = another_plan(settings.acceptance) if found.remedy else another_run(problem)
+    found = explain(*refuted)
+    advice = another_plan(problem, settings.acceptance) if found.remedy else another_run(problem)
     return Verification(problem, Verdict.VIOLATED, name, found, advice=advice)
 
 

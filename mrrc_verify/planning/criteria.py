@@ -4,14 +4,12 @@ import math
 
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
-from mrrc_verify.verification.collisions import swaps
+from mrrc_verify.verification.collisions import first_collision
 
 
 def admits(problem: Problem, run: Run) -> bool:
     """Whether the run, in lockstep, satisfies the mission and any ban on collisions."""
-    if problem.avoid_collisions and any(
-        len(set(run.at(at))) < len(run.at(at)) or swaps(run, at) for at in run.moments
-    ):
+    if problem.avoid_collisions and first_collision(run):
         return False
     return problem.mission.satisfied_by(run.prefix, run.suffix)
 

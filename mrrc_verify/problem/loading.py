@@ -49,7 +49,7 @@ def _plannable(data: Any) -> Problem:
     if len(robots) >= len(first):
         starts = zip_longest(robots, first)
         robots = [replace(robot, start=robot.start or cell) for robot, cell in starts]
-    entries.update(robots=robots, run=None, sync=None)
+    entries.update(robots=robots, run=None, sync=None, signals=None)
     return Problem(**entries)
 
 

@@ -40,6 +40,29 @@ class Moment:
 SyncPlan: TypeAlias = tuple[Moment, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class PlannedSignal:
+    """One message: `receiver` does not go on from moment `awaited` until `sender` reached `sent`.
+
+    The numbers go on into the second lap. If both are in a lap, the signal repeats.
+    """
+
+    sender: str
+    sent: int
+    receiver: str
+    awaited: int
+
+    def __str__(self) -> str:
+        return f"{self.sender} at {self.sent} to {self.receiver} at {self.awaited}"
+
+
+class Plan(NamedTuple):
+    """All that the robots wait for."""
+
+    sync: SyncPlan = ()
+    signals: tuple[PlannedSignal, ...] = ()
+
+
 class Traffic(NamedTuple):
     """A count for each lap and a count made once, in the prefix. Less is better, in this order."""
 
@@ -128,10 +151,12 @@ class Run:
         """The cost of a sync plan for this run: 1 for a weak moment, 2 for a strong one."""
         return self._tally([(moment, moment.handshakes) for moment in sync])
 
-    def messages(self, sync: Iterable[Moment]) -> Traffic:
-        """The messages that a plan takes when every participant signals to every other."""
+    def messages(self, sync: Iterable[Moment], signals: Iterable[PlannedSignal] = ()) -> Traffic:
+        """1 for each signal, and n(n − 1) for each handshake of n robots."""
         sizes = [(moment, len(moment.robots or self.tuples[0])) for moment in sync]
-        return self._tally([(moment, moment.handshakes * n * (n - 1)) for moment, n in sizes])
+        per_lap, once = self._tally([(m, m.handshakes * n * (n - 1)) for m, n in sizes])
+        again = [repeats(self, signal) for signal in signals]
+        return Traffic(per_lap + sum(again), once + len(again) - sum(again))
 
     def _tally(self, counts: list[tuple[Moment, int]]) -> Traffic:
         once = sum(count for moment, count in counts if moment.at < self.suffix_start)
@@ -141,6 +166,10 @@ class Run:
 def parks(run: Run) -> bool:
     """Whether the run ends, with every robot in one cell for ever."""
     return len(set(run.suffix)) == 1
+
+
+def repeats(run: Run, signal: PlannedSignal) -> bool:
+    return min(signal.sent, signal.awaited) >= run.suffix_start
 
 
 def traffic_in_words(run: Run, traffic: Traffic, noun: str) -> str:

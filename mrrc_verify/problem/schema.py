@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.problem.run import Moment, Run
+from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 from mrrc_verify.problem.team import Robot, Unicycle
 from mrrc_verify.storage.shapes import (
     ANYTHING,
@@ -23,7 +23,8 @@ from mrrc_verify.storage.shapes import (
 )
 from mrrc_verify.world import Edge, Graph, Map
 
-VERSION = 1
+VERSION, LATEST = 1, 2
+"""A file has the later version only if it has signals, so that older releases can read the rest."""
 
 _CELLS = list_of(NAME, "cells")
 _TUPLES = list_of(_CELLS, "tuples")
@@ -64,12 +65,22 @@ _MOMENT = record(
     {"at": WHOLE.about("The moment, counted from 1."), "type": choice("weak", "strong")},
     {"robots": list_of(NAME, "robots").about("The participants; by default the whole team.")},
 )
+_SIGNAL = record(
+    lambda **keys: PlannedSignal(keys["from"], keys["sent"], keys["to"], keys["awaited"]),
+    {
+        "from": NAME,
+        "sent": WHOLE.about("It is sent on reaching this moment."),
+        "to": NAME,
+        "awaited": WHOLE.about("The receiver does not go on from this moment without it."),
+    },
+    {},
+)
 UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
 _PROBLEM = record(
     dict,
     {"formula": NAME.about('The mission, in LTL without "next".')},
     {
-        "version": WHOLE.about(f"The version of the format: {VERSION}."),
+        "version": WHOLE.about(f"The version of the format: 1 to {LATEST}."),
         "$schema": NAME.about("For editors; ignored."),
         "map": MAP.about("A world of polygons."),
         "graph": GRAPH.about("A world of cells and edges."),
@@ -79,6 +90,7 @@ _PROBLEM = record(
         "avoid_collisions": FLAG.about("No two robots in one cell, and no swap across a facet."),
         "run": _RUN.about("Tuples of cells, one cell a robot. Written by `plan`."),
         "sync": list_of(_MOMENT, "moments").about("Written by `sync`."),
+        "signals": list_of(_SIGNAL, "signals").about("Written by `sync --signals`."),
         "result": ANYTHING.about("Written by the stages; ignored on input."),
     },
 )
@@ -93,14 +105,14 @@ def json_schema() -> dict[str, Any]:
 def check_version(data: Any, known: int) -> None:
     """Do this first: a later version may have keys that are unknown here."""
     version = data.get("version") if isinstance(data, Mapping) else None
-    if version is not None and WHOLE.read(version, ("version",)) != known:
-        cause = f"this file has version {version}, and this release reads {known}"
+    if version is not None and not 1 <= WHOLE.read(version, ("version",)) <= known:
+        cause = f"this file has version {version}, and this release reads 1 to {known}"
         raise ProblemError(f"{cause}; upgrade mrrc-verify", ["version"])
 
 
 def read_entries(data: Any) -> dict[str, Any]:
     """The arguments of `Problem` that a file's content gives."""
-    check_version(data, VERSION)
+    check_version(data, LATEST)
     if isinstance(data, Mapping) and (keys := unfilled(data)) not in ([], ["regions"]):
         raise ProblemError(f"still marked {MISSING}; fill in `{'`, `'.join(keys)}`", keys[:1])
     entries: dict[str, Any] = _PROBLEM.read(data, ())
@@ -126,6 +138,9 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, Edge) and value.weight == 1:
         return [value.source, value.target]
+    if isinstance(value, PlannedSignal):
+        ends = {"from": value.sender, "sent": value.sent}
+        return ends | {"to": value.receiver, "awaited": value.awaited}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, Mapping):
@@ -135,6 +150,6 @@ def plain(value: Any) -> Any:
         return {
             key: plain(item)
             for key, item in entries.items()
-            if item or (item is not None and key in ("prefix", "edges", "sync"))
+            if item or (item is not None and key in ("prefix", "edges", "sync", "signals"))
         }
     return int(value) if float(value).is_integer() and abs(value) < 1e15 else float(value)

@@ -8,7 +8,7 @@ from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formula import Atom, Count, Formula, Mission, parse
 from mrrc_verify.formula.syntax import disjunction, substitute
 from mrrc_verify.problem.lints import lints
-from mrrc_verify.problem.run import Run, SyncPlan
+from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan
 from mrrc_verify.problem.team import Robot, Unicycle
 from mrrc_verify.world import Abstraction, Graph, Map
 
@@ -27,6 +27,8 @@ class Specification:
     avoid_collisions: bool = False
     run: Run | None = None
     sync: SyncPlan | None = None
+    signals: tuple[PlannedSignal, ...] | None = None
+    """They hold beside `sync`."""
 
     def __post_init__(self) -> None:
         regions = {}
@@ -37,8 +39,9 @@ class Specification:
             regions[str(name)] = tuple(sorted(names) if isinstance(cells, Set) else names)
         object.__setattr__(self, "regions", regions)
         object.__setattr__(self, "robots", tuple(self.robots))
-        if self.sync is not None:
-            object.__setattr__(self, "sync", tuple(self.sync))
+        for key in ("sync", "signals"):
+            if (entries := getattr(self, key)) is not None:
+                object.__setattr__(self, key, tuple(entries))
         if not isinstance(self.graph, Graph | None):
             object.__setattr__(self, "graph", Graph.from_networkx(self.graph))
 
@@ -118,3 +121,7 @@ class Specification:
                 sum(cell in region for region in regions.values()),
             ),
         )
+
+
+def plan_of(problem: Specification) -> Plan:
+    return Plan(problem.sync or (), problem.signals or ())

@@ -6,8 +6,9 @@ from numbers import Real
 from typing import TypeAlias
 
 from mrrc_verify.base.errors import ProblemError, did_you_mean
-from mrrc_verify.problem.run import Run
-from mrrc_verify.problem.specification import Specification
+from mrrc_verify.problem.run import PlannedSignal, Run
+from mrrc_verify.problem.signals import misnumbered, without_way_back
+from mrrc_verify.problem.specification import Specification, plan_of
 from mrrc_verify.problem.team import Robot
 from mrrc_verify.world.graph import MAX_CELLS, Graph
 
@@ -33,6 +34,7 @@ def validate(problem: Specification) -> None:
     if graphs or problem.map:
         _check_steps(problem)
     _check_sync(problem)
+    _check_signals(problem)
     for key, limit in vars(problem.unicycle).items() if problem.unicycle else ():
         if not 0 < limit < math.inf:
             cause = f"{limit:g} leaves no room to move in every direction; it must be positive"
@@ -152,7 +154,7 @@ def _check_sync(problem: Specification) -> None:
         return
     if problem.run is None:
         raise ProblemError("moments refer to a `run`, and there is none", ["sync"])
-    _check_distinct((moment.at for moment in problem.sync), "moment", ["sync"])
+    team, busy = dict.fromkeys(problem.team), dict[int, set[str]]()
     for number, moment in enumerate(problem.sync):
         if not isinstance(moment.at, int) or moment.at not in problem.run.moments:
             cause = (
@@ -165,4 +167,33 @@ def _check_sync(problem: Specification) -> None:
             raise ProblemError("nobody is listed; leave `robots` out to mean the whole team", place)
         _check_distinct(moment.robots or (), "robot", place)
         for position, name in enumerate(moment.robots or ()):
-            _check_known(name, problem.team, "robot", (*place, position))
+            _check_known(name, team, "robot", (*place, position))
+        others = busy.setdefault(moment.at, set())
+        if name := next((name for name in moment.robots or team if name in others), ""):
+            cause = f"moment {moment.at} is listed twice for {name!r}; parties must be disjoint"
+            raise ProblemError(cause, ("sync", number))
+        others.update(moment.robots or team)
+
+
+def _check_signals(problem: Specification) -> None:
+    if not problem.signals:
+        return
+    if (run := problem.run) is None:
+        raise ProblemError("signals refer to a `run`, and there is none", ["signals"])
+    team = dict.fromkeys(problem.team)
+    for number, signal in enumerate(problem.signals):
+        place = "signals", number
+        if not isinstance(signal, PlannedSignal):
+            raise ProblemError("expected a PlannedSignal", place)
+        _check_known(signal.sender, team, "robot", (*place, "from"))
+        _check_known(signal.receiver, team, "robot", (*place, "to"))
+        if signal.sender == signal.receiver:
+            raise ProblemError(f"{signal.sender!r} signals to itself", (*place, "to"))
+        if flaw := misnumbered(run, signal.sent, signal.awaited):
+            raise ProblemError(flaw[1], (*place, flaw[0]))
+    if lone := without_way_back(run, problem.team, plan_of(problem)):
+        raise ProblemError(
+            f"this signal repeats, and nothing that repeats leads back from {lone.receiver!r} "
+            f"to {lone.sender!r}, who could get any number of laps ahead; add such a signal",
+            ("signals", problem.signals.index(lone)),
+        )

@@ -22,7 +22,7 @@ def simulation_page(driven: Comparison, needs: Sequence[Need], headline: Headlin
     problem, canvas = driven.problem, Canvas(driven.problem)
     scenes = []
     for name, trial in trials(driven).items():
-        strategies = queues(problem.replace(sync=driven._plans[name]))
+        strategies = queues(problem, driven._plans[name])
         scenes.append({"title": _TITLES[name], **canvas.drive(trial, strategies)})
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {

@@ -90,15 +90,15 @@ class Canvas:
             }
             for robot, track in enumerate(tracks)
         ]
-        planned, types = queues(problem), {m.at: m.type for m in problem.sync or ()}
+        planned = queues(problem)
         laps = [
             made[-1] // s.lap_moves for made, s in zip(moves, planned, strict=True) if s.lap_moves
         ]
-        for (_, at), party in meetings(planned, 1 + max(laps, default=0)).items():
+        for (_, at, kind, _), party in meetings(planned, 1 + max(laps, default=0)).items():
             arrivals = {robot: bisect_left(moves[robot], made) for robot, made, _ in party}
             for robot, arrival in arrivals.items() if max(arrivals.values()) < len(word) else ():
                 lanes[robot]["waits"].append([arrival, max(arrivals.values())])
-                lanes[robot]["marks"].append([max(arrivals.values()) + 0.5, at, types[at]])
+                lanes[robot]["marks"].append([max(arrivals.values()) + 0.5, at, kind])
         return {"end": len(word), "unit": "step", "loop": len(execution.prefix), "lanes": lanes}
 
     def _visit(self, time: float, cell: str) -> list[Any]:

@@ -9,7 +9,8 @@ from mrrc_verify.base.errors import LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SyncPlan, lockstep, parks
+from mrrc_verify.problem.run import Plan, lockstep, parks
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.drive import drive
 from mrrc_verify.simulation.settings import DriveSettings
@@ -28,9 +29,7 @@ class Comparison:
     laps: int
     seed: int
     disturbances: Disturbances
-    _done: dict[SyncPlan, Trial] = field(
-        default_factory=dict, init=False, repr=False, compare=False
-    )
+    _done: dict[Plan, Trial] = field(default_factory=dict, init=False, repr=False, compare=False)
     _left_out: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
 
     @property
@@ -49,15 +48,15 @@ class Comparison:
         return self._trial("unsynchronized", NEVER)
 
     @cached_property
-    def _plans(self) -> dict[str, SyncPlan]:
-        everywhere = lockstep(self.problem.require_run())
-        return {"plan": self.problem.sync or (), "lockstep": everywhere, "unsynchronized": ()}
+    def _plans(self) -> dict[str, Plan]:
+        everywhere = Plan(lockstep(self.problem.require_run()))
+        return {"plan": plan_of(self.problem), "lockstep": everywhere, "unsynchronized": Plan()}
 
     def _trial(self, name: str, deadline: Deadline) -> Trial:
-        if (sync := self._plans[name]) not in self._done:
+        if (plan := self._plans[name]) not in self._done:
             settings = DriveSettings(self.laps, self.seed, self.disturbances)
-            self._done[sync] = drive(self.problem, self.strategies, sync, settings, deadline)
-        return self._done[sync]
+            self._done[plan] = drive(self.problem, self.strategies, plan, settings, deadline)
+        return self._done[plan]
 
 
 def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Trial]:

@@ -10,28 +10,27 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.execution.executor import Pose
 from mrrc_verify.execution.strategy import Strategy, queues
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SyncPlan
+from mrrc_verify.problem.run import Plan
 from mrrc_verify.simulation.engine import check_size, trace_of
 from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.simulation.trial import Trial, judge
 from mrrc_verify.simulation.vehicles import TokenVehicle, UnicycleVehicle, Vehicle
-from mrrc_verify.verification.checker import query_of
 
 
 def drive(
     problem: Problem,
     planned: Sequence[Strategy],
-    sync: SyncPlan,
+    plan: Plan,
     settings: DriveSettings,
     deadline: Deadline,
 ) -> Trial:
-    """The planned strategies with the queues of `sync`, judged by the problem's own plan."""
+    """The planned strategies with the queues of `plan`, judged by the problem's own plan."""
     laps, noise = settings.laps, settings.disturbances
-    per_lap, once = problem.require_run().messages(sync)
+    per_lap, once = problem.require_run().messages(*plan)
     moves = sum(len(own.prefix) + laps * own.lap_moves for own in planned)
     check_size(max(once + laps * per_lap, moves * len(planned)))
-    pairs = zip(planned, queues(problem.replace(sync=sync)), strict=True)
-    team = list(enumerate(replace(own, queue=other.queue) for own, other in pairs))
+    pairs = zip(planned, queues(problem, plan), strict=True)
+    team = list(enumerate(replace(a, queue=b.queue, overrun=b.overrun) for a, b in pairs))
     spell = (
         fmean([_duration(problem, r, own, *s) for r, own in team for s in own.steps()] or [0])
         or 1.0
@@ -47,7 +46,7 @@ def drive(
         return UnicycleVehicle(own, Pose(*(*start, 0.0)[:3]), laps, resend)
 
     trace = trace_of([vehicle(*each) for each in team], settings, spell, resend, deadline)
-    return judge(trace, query_of(problem), planned, laps)
+    return judge(trace, problem, plan, planned, laps)
 
 
 def _duration(problem: Problem, robot: int, own: Strategy, cell: str, other: str) -> float:

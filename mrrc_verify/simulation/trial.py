@@ -6,11 +6,16 @@ from dataclasses import dataclass, field, fields
 from itertools import groupby, pairwise
 from typing import Any
 
-from mrrc_verify.execution.strategy import Strategy, meetings
-from mrrc_verify.problem.run import Cells
+from mrrc_verify.execution.strategy import Strategy, meetings, messages
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Cells, Plan, Run
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.simulation.engine import Trace
-from mrrc_verify.verification.backend import Execution, Query
+from mrrc_verify.verification.automaton import TeamAutomaton
+from mrrc_verify.verification.backend import Execution
+from mrrc_verify.verification.checker import mission_on
 from mrrc_verify.verification.replay import replay
+from mrrc_verify.verification.unfolding import Unfolding
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,7 @@ class Trial:
     lap_time: float
     duration: float
     missed: int
-    """Moments of the plan at which its participants were never all in their cells together."""
+    """Moments at which a party was never in place together, and signals that were not awaited."""
     skew: float
     """The longest time between two crossings of one strong moment."""
     followed: bool
@@ -40,7 +45,9 @@ class Trial:
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
 
-def judge(trace: Trace, query: Query, planned: Sequence[Strategy], laps: int) -> Trial:
+def judge(
+    trace: Trace, problem: Problem, driven: Plan, planned: Sequence[Strategy], laps: int
+) -> Trial:
     times, tracks = trace.times, list(zip(*trace.samples, strict=True))
     moves = [[sample.moves for sample in track] for track in tracks]
     counts = (each for each, _ in groupby(zip(*moves, strict=True)))
@@ -60,6 +67,14 @@ def judge(trace: Trace, query: Query, planned: Sequence[Strategy], laps: int) ->
         missed += arrived >= min(time(robot, made + 1) for robot, made, _ in party)
         crossings = [time(robot, made + 1) for robot, made, together in party if together]
         skew = max(skew, max(crossings, default=0) - min(crossings, default=0))
+    for _, (sender, sent, receiver, awaited) in messages(problem, laps):
+        missed += time(sender, sent) >= time(receiver, awaited + 1)
+    run, (sync, signals) = problem.require_run(), plan_of(problem)
+    # A drive ends where a block does, and goes on as promptly as its plan allows.
+    onward = (
+        Unfolding(run, problem.team, driven).execution().suffix if driven.signals else run.suffix
+    )
+    automaton = TeamAutomaton(run, sync, problem.team, signals=signals)
     spans = [later - now for now, later in pairwise(times)]
     return Trial(
         messages=trace.messages,
@@ -69,8 +84,8 @@ def judge(trace: Trace, query: Query, planned: Sequence[Strategy], laps: int) ->
         duration=times[-1],
         missed=missed,
         skew=skew,
-        followed=replay(query.automaton, Execution(word, query.run.suffix)) is not None,
-        satisfied=query.mission.satisfied_by(word, query.run.suffix),
+        followed=replay(automaton, Execution(word, onward)) is not None,
+        satisfied=mission_on(problem, Run(word, onward)).satisfied_by(word, onward),
         word=word,
         _trace=trace,
     )

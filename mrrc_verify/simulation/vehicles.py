@@ -114,9 +114,10 @@ class TokenVehicle:
             if coordinator.order == "move":
                 self._unsettled, self._travelled = self._settling, 0.0
                 signals += coordinator.moved()
-            elif announced := coordinator.in_position():
-                signals += announced
-            else:
+                continue
+            passed, announced = coordinator.passed, coordinator.in_position()
+            signals += announced
+            if not announced and passed == coordinator.passed:
                 break
         return signals + self._reminder.due(now)
 

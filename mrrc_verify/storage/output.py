@@ -13,10 +13,11 @@ import yaml
 from mrrc_verify.base.errors import ProblemError
 
 _Safe: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_SIGNAL = {"from", "sent", "to", "awaited"}
 
 
 class _Dumper(_Safe):  # type: ignore[misc]
-    """Puts a tuple, a polygon, a robot or a moment on one line."""
+    """Puts a tuple, a polygon, a robot, a moment or a signal on one line."""
 
     def ignore_aliases(self, data: Any) -> bool:
         return True
@@ -28,7 +29,7 @@ class _Dumper(_Safe):  # type: ignore[misc]
 
     def represent_dict(self, entries: dict[str, Any]) -> Any:
         short = ("at" in entries or "name" in entries or "per_lap" in entries) and len(entries) < 4
-        flow = short and "graph" not in entries
+        flow = (short and "graph" not in entries) or entries.keys() == _SIGNAL
         return self.represent_mapping("tag:yaml.org,2002:map", entries.items(), flow_style=flow)
 
     def represent_str(self, text: str) -> Any:

@@ -11,7 +11,7 @@ from functools import cache
 
 from mrrc_verify.base.errors import InternalError
 from mrrc_verify.base.log import progress
-from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, Run, SyncPlan, SyncType
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.checker import Checker, Part
@@ -25,7 +25,7 @@ class MinimumSearch:
         self._types = types
         self._checker = checker
         self._cost = cost
-        self._moments = _every_moment(checker.query.run)
+        self._moments = _every_moment(checker.run)
         self._clauses: list[tuple[Moment, ...]] = []
         self._breached = cache(lambda run, execution: frozenset(breaches(run, execution)))
         self.candidate: SyncPlan = ()
@@ -39,7 +39,7 @@ class MinimumSearch:
             for part in checker.parts:
                 checker.deadline.check()
                 plan = part.restrict(self.candidate)
-                if execution := checker.refute(part, plan):
+                if execution := checker.refute(part, Plan(plan)):
                     learnt[self._clause(part, plan, execution)] = None
             if not learnt:
                 return self.candidate
@@ -53,7 +53,7 @@ class MinimumSearch:
         """The candidate, with moments added greedily until it holds. For when time is short."""
         plan = self.candidate
         for part in self._checker.parts:
-            while execution := self._checker.refute(part, part.restrict(plan)):
+            while execution := self._checker.refute(part, Plan(part.restrict(plan))):
                 useful = self._origins(part, self._breached(part.run, execution))
                 least = min(map(self._cost, useful))
                 cheapest = [moment for moment in useful if self._cost(moment) == least]
@@ -62,7 +62,7 @@ class MinimumSearch:
 
     def _clause(self, part: Part, plan: SyncPlan, execution: Execution) -> tuple[Moment, ...]:
         needed = self._breached(part.run, execution)
-        if "growth" not in self._checker.query.without:
+        if "growth" not in self._checker.without:
             needed = self._grow(part, needed)
         if not needed or needed.intersection(plan):
             raise InternalError("a counterexample gave no clause that excludes its plan")
@@ -83,7 +83,7 @@ class MinimumSearch:
                 continue
             if len(batch) < len(needed):  # with all of them it is lockstep, which holds
                 plan = _plan([*(moment for moment in moments if moment not in needed), *batch])
-                if execution := self._checker.refute(part, plan):
+                if execution := self._checker.refute(part, Plan(plan)):
                     needed &= self._breached(part.run, execution)
                     continue
             if len(batch) > 1:

@@ -6,18 +6,19 @@ method proposes the plan, and however early the time runs out, the back end has 
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, Traffic
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, Run, SyncPlan, Traffic
 from mrrc_verify.synchronization.minimum import MinimumSearch
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
-from mrrc_verify.verification.checker import Checker, query_of
+from mrrc_verify.verification.checker import Checker, mission_on
 from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep, in_words
 from mrrc_verify.verification.settings import CheckSettings
 
@@ -36,15 +37,12 @@ def find_sync(
     if settings.subteams and checking.acceptance == "paper":
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")
     run = problem.require_run()
-    if (part := broken_in_lockstep(query := query_of(problem))) is not None:
-        raise InfeasibleError(
-            "the run breaks the mission even in lockstep, so no sync plan can help: "
-            f"{in_words(part, query.mission)}\n{another_run(problem)}"
-        )
+    require_lockstep(problem)
     checker = Checker(problem, checking, deadline)
+    holds = partial(_holds, checker)
     types = SYNC_TYPES[:1] if settings.weak_only else SYNC_TYPES
     fullest = tuple(Moment(at, types[-1]) for at in run.moments)
-    if settings.weak_only and not checker.holds(fullest):
+    if settings.weak_only and not holds(fullest):
         raise InfeasibleError(
             "no plan of weak moments alone was found: this run needs a strong one, so leave out "
             "--weak-only"
@@ -53,7 +51,7 @@ def find_sync(
     exact = settings.method == "minimum"
     try:
         checker.deadline = deadline.share(0.6)  # the rest is for a plan of last resort
-        plan = search.run() if exact else algorithm_1(run, checker.holds, types)
+        plan = search.run() if exact else algorithm_1(run, holds, types)
         optimal = exact or not plan
     except LimitError:
         if deadline.remaining is None:
@@ -61,24 +59,37 @@ def find_sync(
         plan, optimal = _in_a_hurry(checker, search, fullest, deadline), False
     checker.deadline = deadline
     if settings.subteams:
-        plan = _last(plan, fewer_participants(plan, problem.team, checker.holds), deadline)
+        plan = _last(plan, fewer_participants(plan, problem.team, holds), deadline)
     bound = run.handshakes(search.candidate if settings.weights == (1, 2) else ())
     return Found(plan, optimal, bound, checker.backend.name, checker.checks)
+
+
+def require_lockstep(problem: Problem) -> None:
+    mission = mission_on(problem, run := problem.require_run())
+    if (part := broken_in_lockstep(mission, run)) is not None:
+        raise InfeasibleError(
+            "the run breaks the mission even in lockstep, so no sync plan can help: "
+            f"{in_words(part, mission)}\n{another_run(problem)}"
+        )
+
+
+def _holds(checker: Checker, sync: SyncPlan) -> bool:
+    return checker.holds(Plan(sync))
 
 
 def _in_a_hurry(
     checker: Checker, search: MinimumSearch, fullest: SyncPlan, deadline: Deadline
 ) -> SyncPlan:
     """Some plan that holds, made smaller for as long as there is time."""
-    checker.deadline = deadline.share(0.5)
+    checker.deadline, holds = deadline.share(0.5), partial(_holds, checker)
     try:
         plan = search.completed()
     except LimitError:
         plan = fullest
     checker.deadline = deadline
-    if not checker.holds(plan):
+    if not holds(plan):
         raise InternalError("the plan of last resort does not hold")
-    return _last(plan, fewer_moments(plan, checker.holds), deadline)
+    return _last(plan, fewer_moments(plan, holds), deadline)
 
 
 def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> SyncPlan:

@@ -1,6 +1,7 @@
 """The interface between the pipeline and a model checker."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import ClassVar
 
 from mrrc_verify.base.errors import BackendError
 from mrrc_verify.formula import Mission
-from mrrc_verify.problem.run import Cells, Run, SyncPlan
+from mrrc_verify.problem.run import Cells, PlannedSignal, Run, SyncPlan
 from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
 
 
@@ -29,7 +30,7 @@ class Verdict(str, Enum):
 
 @dataclass(frozen=True)
 class Query:
-    """Does every execution of `run` under `sync` satisfy the mission?"""
+    """Does every execution of `run` under `sync` and `signals` satisfy the mission?"""
 
     mission: Mission
     run: Run
@@ -37,10 +38,24 @@ class Query:
     acceptance: Acceptance = "fair"
     without: frozenset[str] = frozenset()
     """The reductions that the user switched off, for a back end that has some of its own."""
+    signals: tuple[PlannedSignal, ...] = ()
 
     @cached_property
     def automaton(self) -> TeamAutomaton:
-        return TeamAutomaton(self.run, self.sync, self.mission.robots, self.acceptance)
+        robots = self.mission.robots
+        return TeamAutomaton(self.run, self.sync, robots, self.acceptance, self.signals)
+
+
+FEATURES = frozenset({"signals", "parties"})
+"""What a plan may have that a plugin must declare: signals, and several parties at one moment."""
+
+
+def foreign(query: Query, understood: Collection[str]) -> str:
+    """What the query has that is not understood, in words; empty if there is nothing."""
+    if query.signals and "signals" not in understood:
+        return "signals"
+    shared = len({moment.at for moment in query.sync}) < len(query.sync)
+    return "several parties at one moment" if shared and "parties" not in understood else ""
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,9 @@ class Backend(ABC):
 
     keeps_time: ClassVar[bool] = False
     """Whether `check` stops by itself at the timeout. If not, it runs in a child process."""
+
+    understands: ClassVar[Collection[str]] = ()
+    """Of `signals` and `parties`, those that it models. It is given no query with the others."""
 
     @abstractmethod
     def version(self) -> str:

@@ -1,13 +1,14 @@
 """Puts a problem's questions to a back end, and believes no answer that it can test.
 
-It takes a sync plan for the problem's run, and gives an execution that breaks the mission, or none.
-The mission is split into parts that all hold exactly when it does. Each counterexample is replayed,
-and a "holds" is refused if even lockstep fails.
+It takes a plan for the problem's run, and gives an execution that breaks the mission, or none. The
+mission is split into parts that all hold exactly when it does. Each counterexample is replayed, and
+a "holds" is refused if even the plainest execution fails.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import (
@@ -23,16 +24,21 @@ from mrrc_verify.base.reductions import switched_off
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Moment, Run, SyncPlan, SyncType
-from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict
-from mrrc_verify.verification.collisions import forbid_collisions
+from mrrc_verify.problem.run import Moment, Plan, Run, SyncPlan, SyncType
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.verification.automaton import Acceptance, check_acceptance
+from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, foreign
+from mrrc_verify.verification.clocks import Clocks
+from mrrc_verify.verification.collisions import forbid_collisions, forbid_first
 from mrrc_verify.verification.reductions.lifting import lift
+from mrrc_verify.verification.reductions.ordering import ordered
 from mrrc_verify.verification.reductions.projection import Projection
 from mrrc_verify.verification.reductions.witnesses import by_witnesses
 from mrrc_verify.verification.registry import get_backend
 from mrrc_verify.verification.replay import confirm
+from mrrc_verify.verification.separation import colliding, separated
 from mrrc_verify.verification.settings import CheckSettings
+from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 
 def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
@@ -40,7 +46,20 @@ def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
     run, mission = problem.require_run(), problem.mission
     if problem.avoid_collisions:
         mission = forbid_collisions(mission, run)
-    return Query(mission, run, problem.sync or (), acceptance)
+    sync, signals = plan_of(problem)
+    return Query(mission, run, sync, acceptance, signals=signals)
+
+
+def mission_on(problem: Problem, *words: Run) -> Mission:
+    """A mission that these words satisfy exactly when they satisfy the problem's, and is short."""
+    return forbid_first(problem.mission, *words) if problem.avoid_collisions else problem.mission
+
+
+class Refuted(NamedTuple):
+    """A replayed execution in the user's cells, and a query that it breaks."""
+
+    query: Query
+    execution: Execution
 
 
 @dataclass(frozen=True)
@@ -63,83 +82,115 @@ class Part:
 
 
 class Checker:
-    """Checks sync plans for one problem's run. Where it cannot tell, it raises `NoAnswerError`."""
+    """Checks plans for one problem's run. Where it cannot tell, it raises `NoAnswerError`."""
 
     def __init__(self, problem: Problem, settings: CheckSettings, deadline: Deadline) -> None:
         off = switched_off(settings.without)
         self.backend = get_backend(settings.backend)
         if not (settings.reduce or self.backend.reduced or settings.backend is None):
-            off |= {"conjuncts", "projection"}
+            off |= {"conjuncts", "projection", "clocks"}
         if settings.acceptance == "paper":  # there an unseen robot can move while all others stall
             off |= {"projection"}
-        self.query = replace(query_of(problem, settings.acceptance), without=off)
+        self.problem, self.run, self.without = problem, problem.require_run(), off
         self.deadline = deadline
         self.checks = 0
         """The number of queries that the back end has answered."""
+        self._acceptance = settings.acceptance
+        self._by_clocks = problem.avoid_collisions and "clocks" not in off
         self._known: dict[object, Execution | None] = {}
 
     @cached_property
-    def missions(self) -> list[Mission]:
-        whole = self.query.mission
-        if "conjuncts" in self.query.without:
-            return [whole]
-        parts = conjuncts(whole.formula)
-        if not self.query.without & {"witnesses", "projection"}:
-            parts = [ban for part in parts for ban in by_witnesses(part, whole, self.query.run)]
-        return [replace(whole, formula=formula) for formula in parts]
+    def parts(self) -> list[Part]:
+        """The parts of the whole mission, for plans of whole-team moments."""
+        return self._split(query_of(self.problem).mission)
 
     @cached_property
-    def parts(self) -> list[Part]:
-        """The parts for plans of whole-team moments."""
-        return [self._part(mission, ()) for mission in self.missions]
+    def formula_parts(self) -> list[Part]:
+        """The same, without what the clocks decide."""
+        return self._split(self.problem.mission) if self._by_clocks else self.parts
+
+    def _split(self, whole: Mission) -> list[Part]:
+        parts = [whole.formula] if "conjuncts" in self.without else conjuncts(whole.formula)
+        if not self.without & {"conjuncts", "witnesses", "projection"}:
+            parts = [ban for part in parts for ban in by_witnesses(part, whole, self.run)]
+        return [self._part(replace(whole, formula=formula), ()) for formula in parts]
 
     def _part(self, mission: Mission, sync: SyncPlan) -> Part:
         self.deadline.check()
-        if "projection" in self.query.without:
-            return Part(mission, self.query.run)
-        projection = Projection(mission, self.query.run, sync)
+        if "projection" in self.without:
+            return Part(mission, self.run)
+        projection = Projection(mission, self.run, sync)
         return Part(projection.mission, projection.run, projection)
 
-    def holds(self, sync: SyncPlan) -> bool:
-        return self._failure(sync) is None
+    def holds(self, plan: Plan) -> bool:
+        try:
+            clocks = self.clocks(plan)
+        except Deadlock:
+            return False
+        if self._by_clocks and not separated(clocks):
+            return False
+        return next(self.failures(clocks), None) is None
 
-    def counterexample(self, sync: SyncPlan) -> Execution | None:
-        """A replayed execution in the user's cells that breaks the mission; None if it holds."""
-        if (failure := self._failure(sync)) is None:
-            return None
-        part, execution = failure
-        if part.projection is None:
-            return execution
-        whole = replace(self.query, sync=sync)
-        lifted = confirm(whole, lift(execution, part.projection, whole.automaton))
-        if lifted is None:
-            raise InternalError("a lifted counterexample does not replay")
-        return lifted
-
-    def _failure(self, sync: SyncPlan) -> tuple[Part, Execution] | None:
-        parts: Iterable[Part] = (self._part(mission, sync) for mission in self.missions)
-        if all(moment.robots is None for moment in sync):
-            parts = self.parts
-        for part in parts:
-            if execution := self.refute(part, part.restrict(sync)):
-                return part, execution
+    def refutation(self, plan: Plan) -> Refuted | None:
+        """None if the plan holds. Raises `Deadlock` for a circle of waits."""
+        clocks = self.clocks(plan)
+        if self._by_clocks and (word := colliding(clocks)):
+            return self._confirmed(plan, Execution(word.prefix, word.suffix))
+        for part, execution in self.failures(clocks):
+            if part.projection:
+                whole = self._query(self.problem.mission, self.run, plan)
+                execution = lift(execution, part.projection, whole.automaton)
+            return self._confirmed(plan, execution)
         return None
 
-    def refute(self, part: Part, sync: SyncPlan) -> Execution | None:
+    def _confirmed(self, plan: Plan, claimed: Execution) -> Refuted:
+        mission = mission_on(self.problem, Run(claimed.prefix, claimed.cycle), self.run)
+        query = self._query(mission, self.run, plan)
+        if (execution := confirm(query, claimed)) is None:
+            raise InternalError("a counterexample does not replay on the whole team")
+        return Refuted(query, execution)
+
+    def clocks(self, plan: Plan) -> Clocks:
+        check_acceptance(self._acceptance, plan, len(self.problem.team))
+        return Clocks(Unfolding(self.run, self.problem.team, plan))
+
+    def failures(self, clocks: Clocks) -> Iterator[tuple[Part, Execution]]:
+        """Each of `formula_parts` that the plan breaks, with an execution in the part's cells."""
+        plan = clocks.unfolding.plan
+        by_order = bool(foreign(self._query(self.problem.mission, self.run, plan), ()))
+        partial = any(moment.robots for moment in plan.sync)
+        for part in self.formula_parts:
+            self.deadline.check()
+            if part.projection and by_order:
+                run, seen = ordered(part.projection, clocks)
+                execution = self.refute(replace(part, run=run), seen)
+            else:
+                if part.projection and partial:
+                    part = self._part(part.projection.original, plan.sync)
+                execution = self.refute(part, plan._replace(sync=part.restrict(plan.sync)))
+            if execution:
+                yield part, execution
+
+    def refute(self, part: Part, plan: Plan) -> Execution | None:
         """An execution of the part's run, under a plan for that run, that breaks its conjunct."""
-        query = replace(self.query, mission=part.mission, run=part.run, sync=sync)
-        if query.acceptance == "paper":
-            _ = query.automaton  # refuses sub-teams
-            if any(moment.at >= part.run.suffix_start for moment in sync):
-                # Every path then meets Algorithm 2's sets, and every path is fair.
-                query = replace(query, acceptance="fair")
-        key = part.mission.formula, part.run, sync
-        if key not in self._known or "cache" in query.without:
+        query = self._query(part.mission, part.run, plan)
+        if query.acceptance == "paper" and any(m.at >= part.run.suffix_start for m in plan.sync):
+            # Every path then meets Algorithm 2's sets, and every path is fair.
+            query = replace(query, acceptance="fair")
+        key = part.mission.formula, part.run, plan
+        if key not in self._known or "cache" in self.without:
             self._known[key] = self._decide(query)
         return self._known[key]
 
+    def _query(self, mission: Mission, run: Run, plan: Plan) -> Query:
+        return Query(mission, run, plan.sync, self._acceptance, self.without, plan.signals)
+
     def _decide(self, query: Query) -> Execution | None:
         name = self.backend.name
+        if unknown := foreign(query, self.backend.understands):
+            raise BackendError(
+                f"{name} does not declare that it understands {unknown}; try another"
+            )
         progress.info("check %d with %s", self.checks + 1, name)
         answer = self._ask(query)
         self.checks += 1
@@ -149,8 +200,12 @@ class Checker:
         if answer.verdict is Verdict.UNKNOWN:
             raise NoAnswerError(answer.reason or f"{name} gave no verdict; try another back end")
         if answer.verdict is Verdict.HOLDS:
-            if not query.mission.satisfied_by(query.run.prefix, query.run.suffix):
-                raise BackendError(f"{name} says 'holds', but even lockstep fails{distrust}")
+            word, plainest = query.run, "lockstep"
+            if query.signals:  # they may well forbid lockstep
+                plan, plainest = Plan(query.sync, query.signals), "its promptest execution"
+                word = Unfolding(word, query.mission.robots, plan).execution()
+            if not query.mission.satisfied_by(word.prefix, word.suffix):
+                raise BackendError(f"{name} says 'holds', but even {plainest} fails{distrust}")
             return None
         if answer.counterexample and (execution := confirm(query, answer.counterexample)):
             return execution

@@ -10,7 +10,7 @@ from tests.support import ROOT
     ("damage", "cause"),
     [
         (lambda data: data["robots"].append(data["robots"][0]), "listed twice"),
-        (lambda data: data.update(version=2), "has version 2"),
+        (lambda data: data.update(version=3), "has version 3"),
         (lambda data: data["robots"][0]["queue"].reverse(), "out of order"),
         (lambda data: data["robots"][0]["cells"].popitem(), "has no polygon"),
         (lambda data: data["robots"][0].pop("suffix"), "'suffix' is missing"),

@@ -7,6 +7,7 @@ from mrrc_backends.nusmv import bundle
 from mrrc_backends.process import ask_version, find_program, unreadable, workspace
 from mrrc_encoders.smv import SmvEncoder
 from mrrc_verify import Answer, Backend, BackendError, Execution, InternalError, Query, Verdict
+from mrrc_verify.verification.backend import FEATURES
 from mrrc_verify.verification.replay import confirm
 
 # Without a fair path every specification is true, so this one must come out false.
@@ -16,6 +17,7 @@ _NOT_VACUOUS = "CTLSPEC FALSE\n"
 class NuSMVBackend(Backend):
     name = "nusmv"
     keeps_time = True
+    understands = FEATURES
 
     def version(self) -> str:
         return ask_version("NuSMV", [*_command(), "-h"], r"This is ((?:NuSMV|nuXmv) \S+)")

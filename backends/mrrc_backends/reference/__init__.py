@@ -6,11 +6,13 @@ from mrrc_backends.reference.executions import State, Team
 from mrrc_backends.reference.tableau import Obligations, Tableau
 from mrrc_verify import Answer, Backend, Execution, Query, Verdict, __version__
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.verification.backend import FEATURES
 
 
 class ReferenceBackend(Backend):
     name = "reference"
     keeps_time = True
+    understands = FEATURES
 
     def version(self) -> str:
         return __version__

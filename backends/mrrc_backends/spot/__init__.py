@@ -7,6 +7,7 @@ from mrrc_verify import Answer, Backend, BackendError, Query, Verdict
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.isolation import isolated
 from mrrc_verify.formula.syntax import TEMPORAL, Op, subformulas
+from mrrc_verify.verification.backend import FEATURES
 
 _ONE_THREAD = threading.Lock()  # Spot and its bindings have global state
 _MOST_TRANSITIONS = 2_000
@@ -17,6 +18,7 @@ class SpotBackend(Backend):
     name = "spot"
     reduced = True
     keeps_time = True
+    understands = FEATURES
 
     def __init__(self, symbolic: bool | None = None) -> None:
         """`symbolic` forces BDDs or the explicit product; by default the query's size decides."""

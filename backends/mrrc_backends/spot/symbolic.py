@@ -7,7 +7,7 @@ and fairness is not bound by Spot's 32 acceptance sets.
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeGuard
 
 import spot
@@ -18,6 +18,7 @@ from mrrc_verify import Execution, InternalError, Query
 from mrrc_verify.formula import Atom, Const, Count, Formula, Op, Proposition
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import op, subformulas
+from mrrc_verify.verification.programs import Instruction
 
 
 def refute(query: Query) -> Execution | None:
@@ -80,15 +81,16 @@ class _Product:
     def _team(self) -> System:
         """Each robot stays or takes its next instruction; a moment's party does so together."""
         steps, stays = [], []
-        parties: dict[int, list[tuple[Bdd, Bdd]]] = {}
+        parties: dict[tuple[int, ...], list[tuple[Bdd, Bdd]]] = {}
         for robot, program in enumerate(self.programs):
             here = [self.at(robot, pc) for pc in range(len(program))]
-            moves = [here[pc] & self.at(robot, now.next, True) for pc, now in enumerate(program)]
+            moves = [here[pc] & self._taking(robot, now) for pc, now in enumerate(program)]
             stays.append(any_of(at & self.at(robot, pc, True) for pc, at in enumerate(here)))
             steps.append(any_of([stays[-1], *moves]))
             for now, move in zip(program, moves, strict=True):
                 if now.kind in ("weak", "strong"):
-                    parties.setdefault(now.moment, []).append((move, move - stays[-1]))
+                    key = now.moment, now.lap, now.party[0]
+                    parties.setdefault(key, []).append((move, move - stays[-1]))
         step = all_of(steps)
         for party in parties.values():
             step -= any_of(begun for _, begun in party) - all_of(move for move, _ in party)
@@ -97,6 +99,10 @@ class _Product:
         variables = sorted(variable for bits in self.bits.values() for variable in bits)
         start = all_of(self.at(robot, 0) for robot in range(len(self.programs)))
         return System(variables, start, step, list(self._fairness()))
+
+    def _taking(self, robot: int, now: Instruction) -> Bdd:
+        sent = self._among(now.sender, chain(*now.sent)) if now.kind == "await" else TRUE
+        return sent & self.at(robot, now.next, True)
 
     def _resting(self, robots: Iterable[int]) -> Bdd:
         return all_of(

@@ -5,15 +5,17 @@ from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Query
 from mrrc_verify.verification.collisions import banned_by
 
+UNTANGLE = "Drop one of these waits, or let `mrrc-verify sync --signals` find a plan that holds."
 
-def broken_in_lockstep(query: Query) -> Formula | None:
+
+def broken_in_lockstep(mission: Mission, run: Run) -> Formula | None:
     """A conjunct that the run itself breaks. Without one, some sync plan holds."""
-    truth = evaluator(query.mission, query.run.prefix, query.run.suffix)
-    return next((part for part in conjuncts(query.mission.formula) if not truth.holds(part)), None)
+    truth = evaluator(mission, run.prefix, run.suffix)
+    return next((part for part in conjuncts(mission.formula) if not truth.holds(part)), None)
 
 
 def in_words(part: Formula, mission: Mission) -> str:
@@ -21,8 +23,8 @@ def in_words(part: Formula, mission: Mission) -> str:
     return str(banned_by(part, mission) or f"{shortened(part, 70)} is false")
 
 
-def another_plan(acceptance: Acceptance) -> str:
-    option = " --acceptance paper" * (acceptance == "paper")
+def another_plan(problem: Problem, acceptance: Acceptance) -> str:
+    option = " --acceptance paper" * (acceptance == "paper") + " --signals" * bool(problem.signals)
     return (
         f"Other timings may break it too. `mrrc-verify sync{option}` finds a whole plan that "
         "holds, in one step."

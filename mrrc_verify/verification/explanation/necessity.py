@@ -1,11 +1,11 @@
 """Shows why each moment of a plan is needed, by what can happen without it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from mrrc_verify.base.errors import NoAnswerError
 from mrrc_verify.problem.run import Moment, SyncPlan
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 
@@ -19,12 +19,12 @@ class Need(NamedTuple):
 
 
 def needs(checker: Checker) -> Iterator[Need]:
-    for moment in checker.query.sync:
-        rest = tuple(other for other in checker.query.sync if other != moment)
+    plan = plan_of(checker.problem)
+    for moment in plan.sync:
+        rest = plan._replace(sync=tuple(other for other in plan.sync if other != moment))
         try:
-            execution = checker.counterexample(rest)
+            refuted = checker.refutation(rest)
         except NoAnswerError:
-            yield Need(moment, rest, known=False)
+            yield Need(moment, rest.sync, known=False)
         else:
-            found = explain(replace(checker.query, sync=rest), execution) if execution else None
-            yield Need(moment, rest, True, found)
+            yield Need(moment, rest.sync, True, refuted and explain(*refuted))

@@ -1,18 +1,21 @@
 """Tells a counterexample: what broke, who ran ahead of whom, and which moment would prevent it."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from mrrc_verify.base.display import excerpt, shortened
 from mrrc_verify.formula import Formula
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts, invariant
-from mrrc_verify.problem.run import Moment
+from mrrc_verify.problem.run import Moment, Plan, PlannedSignal
+from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.verification.backend import Execution, Query
 from mrrc_verify.verification.collisions import banned_by
 from mrrc_verify.verification.explanation.advice import broken_in_lockstep, in_words
 from mrrc_verify.verification.explanation.blame import culprits, most_telling
 from mrrc_verify.verification.obedience import Breach
+from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 _ROWS, _COLUMNS = 12, 6
 
@@ -54,10 +57,12 @@ def explain(query: Query, execution: Execution) -> Counterexample:
         places = tuple({cells[robot]: None for robot in robots})
     if collision:
         lines = [f"Robots {collision}{'' if step is None else f', at step {step}'}."]
-    if (hopeless := broken_in_lockstep(query)) is None:
+    if (hopeless := broken_in_lockstep(mission, run)) is None:
         breach = most_telling(part, run, execution, robots, step)
         remedy, how = _remedy(query, breach.moment)
-        lines += [_who_ran_ahead(query, breach), f"{how} would rule this execution out."]
+        lines.append(_who_ran_ahead(query, breach))
+        if how := _beside_signals(query, breach, remedy, how) if query.signals else how:
+            lines.append(f"{how} would rule this execution out.")
     else:
         what = "it" if hopeless == broken else f"the mission ({in_words(hopeless, mission)})"
         lines.append(
@@ -70,10 +75,25 @@ def explain(query: Query, execution: Execution) -> Counterexample:
 
 def _remedy(query: Query, needed: Moment) -> tuple[Moment, str]:
     """A place holds one moment, so one that is there already is widened, and never weakened."""
-    if (present := next((m for m in query.sync if m.at == needed.at), None)) is None:
+    if not (present := {moment.type for moment in query.sync if moment.at == needed.at}):
         return needed, f"A {needed.type} moment at {needed.at}"
-    wider = Moment(needed.at, "strong" if present.type == "strong" else needed.type)
+    wider = Moment(needed.at, "strong" if "strong" in present else needed.type)
     return wider, f"A {wider.type} moment at {wider.at} for all, in place of the one there,"
+
+
+def _beside_signals(query: Query, breach: Breach, remedy: Moment, how: str) -> str:
+    """A signal if one serves, or else the moment; nothing if that would close a circle too."""
+    run, team, at = query.run, query.mission.robots, breach.moment.at
+    sent = at + (breach.moment.type == "strong")
+    signal = PlannedSignal(team[breach.behind], sent, team[breach.ahead], at)
+    with_signal = Plan(query.sync, (*query.signals, signal))
+    with_moment = Plan((*(m for m in query.sync if m.at != at), remedy), query.signals)
+    told = f"A signal that {signal.sender} sends at {sent}, and {signal.receiver} awaits at {at},"
+    for plan, words in ((with_signal, told), (with_moment, how)):
+        with suppress(Deadlock):
+            if not without_way_back(run, team, plan) and Unfolding(run, team, plan):
+                return words
+    return ""
 
 
 def _who_ran_ahead(query: Query, breach: Breach) -> str:

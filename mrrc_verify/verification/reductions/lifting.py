@@ -78,9 +78,8 @@ class _Lifter:
         queue, needed = list(robots), set(robots)
         for robot in queue:
             now = self.automaton.programs[robot][self.path[-1][robot]]
-            if now.kind in ("weak", "strong"):
-                queue += (new := set(self.automaton.participants[now.moment]) - needed)
-                needed |= new
+            queue += (new := ({now.sender} if now.kind == "await" else set(now.party)) - needed)
+            needed |= new
         return needed
 
     def go_round(self, crews: list[tuple[int, ...]]) -> None:

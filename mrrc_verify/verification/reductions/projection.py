@@ -21,6 +21,7 @@ class Projection:
     """
 
     def __init__(self, mission: Mission, run: Run, sync: SyncPlan = ()) -> None:
+        self.original = mission
         atoms = propositions(mission.formula)
         numbers = {name: str(n) for n, name in enumerate({a.region: None for a in atoms})}
         looks: dict[int, dict[str, dict[str, None]]] = {}
