@@ -27,7 +27,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    keys = ("method", "subteams", "weak_only", "alternatives", "backend", "reduce", "laps", "seed")
+    keys: tuple[str, ...] = (
+        "method",
+        "subteams",
+        "weak_only",
+        "alternatives",
+        "backend",
+        "reduce",
+        "laps",
+        "seed",
+    )
+    keys += ("signals", "max_delay")
     problem, given = options.problem(args), {key: vars(args)[key] for key in keys}
     result = deploy(problem, timeout=options.time_left(args), **given)
     show(result, args, result.write(args.output))

@@ -104,6 +104,16 @@ def add_method(parser: argparse.ArgumentParser) -> None:
         "--subteams", action="store_true", help="leave out the robots that a moment can spare"
     )
     parser.add_argument("--weak-only", action="store_true", help="allow no strong moment")
+    parser.add_argument(
+        "--signals", action="store_true", help="find the fewest messages, mostly one-way signals"
+    )
+    parser.add_argument(
+        "--max-delay",
+        type=float,
+        metavar="F",
+        help="with --signals, the delay allowed over the dependency graph, or inf "
+        "(default: 0.05 with avoid_collisions, and otherwise inf)",
+    )
 
 
 def add_drive(parser: argparse.ArgumentParser) -> None:

@@ -29,10 +29,14 @@ def run(args: argparse.Namespace) -> int:
         weak_only=args.weak_only,
         weak_weight=args.weak_weight,
         strong_weight=args.strong_weight,
+        signals=args.signals,
+        max_delay=args.max_delay,
         **options.checking(args),
     )
     if args.output:
         result.save(args.output)
-    cut = not args.output and result.sync and str(result.sync[-1]) not in str(result)
-    show(result, args, filter(None, [args.output]), "  (-o or --json has every moment)" * bool(cut))
+    summary, lasts = str(result), (*result.sync[-1:], *result.signals[-1:])
+    cut = not args.output and any(str(last) not in summary for last in lasts)
+    what = "signal" if result.signals else "moment"
+    show(result, args, filter(None, [args.output]), f"  (-o or --json has every {what})" * cut)
     return status.DONE

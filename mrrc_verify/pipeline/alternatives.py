@@ -59,8 +59,10 @@ def quietest(
         progress.info("deploy: run %d of at most %d", len(tried), budget + 1)
         try:
             until = deadline.share(0.5) if best else deadline
-            found = synchronized(problem.replace(run=run, sync=None), settings, checking, until)
-            if best is None or _rank(found) < _rank(best):
+            found = synchronized(
+                problem.replace(run=run, sync=None, signals=None), settings, checking, until
+            )
+            if best is None or _rank(found, settings) < _rank(best, settings):
                 best = found
         except InfeasibleError as error:
             failure = error if len(tried) == 1 else failure
@@ -68,7 +70,7 @@ def quietest(
             if best is None:
                 raise
             break
-        if best and (len(tried) > budget or not best.sync):
+        if best and (len(tried) > budget or not any(best.messages)):
             break
         if len(tried) > budget + 2 or not budget:
             break
@@ -77,6 +79,7 @@ def quietest(
     return best
 
 
-def _rank(found: Synchronization) -> tuple[int, ...]:
+def _rank(found: Synchronization, settings: SyncSettings) -> tuple[int, ...]:
     """Of equally quiet plans, one with fewer strong moments suffers less from latency."""
-    return *found.handshakes, *found.messages, sum(moment.type == "strong" for moment in found.sync)
+    handshakes = () if settings.signals else found.handshakes
+    return *handshakes, *found.messages, sum(moment.type == "strong" for moment in found.sync)

@@ -21,6 +21,7 @@ from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.page import framed
 from mrrc_verify.simulation.comparison import trials
@@ -29,6 +30,7 @@ from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.storage.output import to_yaml, write_into
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.backend import Backend, Verdict
+from mrrc_verify.verification.explanation.advice import costly
 from mrrc_verify.verification.settings import CheckSettings
 
 
@@ -58,7 +60,7 @@ class Deployment(Stage):
         if problem.has_world:
             result["moves"] = cost_of(problem, run)
         result["handshakes"] = run.handshakes(problem.sync or ())._asdict()
-        result["messages"] = run.messages(problem.sync or ())._asdict()
+        result["messages"] = run.messages(*plan_of(problem))._asdict()
         stages = [stage for stage in (self.synchronization, self.planning) if stage]
         for stage in stages:
             result |= stage._result()
@@ -71,13 +73,15 @@ class Deployment(Stage):
     def __str__(self) -> str:
         problem = self.problem
         world = f" on a map of {len(problem.map.partition.cells)} cells" if problem.map else ""
-        given = listing(problem.sync or (), WIDTH - 21) or "no synchronization"
+        sync, signals = plan_of(problem)
+        given = listing([*sync, *signals], WIDTH - 21) or "no synchronization"
         parts = [
             f"Mission: {shortened(problem.formula, WIDTH - 9)}",
             f"Team: {plural(len(problem.team), 'robot')}{world}",
             self.planning
             or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
             self.synchronization or f"Sync plan, as given: {given}\n  {self.verification}",
+            *(() if self.synchronization else costly(problem)),
             self.simulation or "Not simulated.",
         ]
         return "\n".join(map(str, parts))
@@ -107,16 +111,19 @@ def deploy(
     seed: int = 0,
     disturbances: Disturbances | None = None,
     reduce: bool = False,
+    signals: bool = False,
+    max_delay: float | None = None,
 ) -> Deployment:
     """Plan and synchronize where the problem has not, verify, and simulate the strategies.
 
     It tries `alternatives` other runs of the same cost for fewer handshakes: by default some if
     it plans the run, and none for a given run. `weak_only` allows no strong moment, and may retime
     a given run. Raises `InfeasibleError` if there is no such plan, or a given plan is violated.
-    A simulation that does not fit into the `timeout` is left out, with a warning.
+    A simulation that does not fit into the `timeout` is left out, with a warning. `signals` and
+    `max_delay` are as for `synchronize`; `signals` replaces a given plan of moments alone.
     """
     deadline, checking = Deadline(timeout), CheckSettings(backend, reduce=reduce)
-    syncing = SyncSettings(method, subteams, weak_only)
+    syncing = SyncSettings(method, subteams, weak_only, signals=signals, max_delay=max_delay)
     driving = DriveSettings(laps, seed, disturbances or Disturbances())
     planning, synchronization, ties = None, None, list[Run]()
 
@@ -132,8 +139,12 @@ def deploy(
     # 3. Find the fewest moments under which it holds, or prove that the given ones are enough.
     if weak_only and any(moment.type == "strong" for moment in problem.sync or ()):
         warn("replacing the given plan, which is not all weak")
+        problem = problem.replace(sync=None, signals=None)
+    if signals and problem.signals is None and problem.sync is not None:
+        if problem.sync:
+            warn("replacing the given plan, which has no signals")
         problem = problem.replace(sync=None)
-    if problem.sync is None:
+    if problem.sync is None and problem.signals is None:
         runs = [problem.require_run(), *ties]
         if alternatives is None:
             alternatives = affordable(runs[0]) if planning or weak_only else 0
@@ -144,7 +155,8 @@ def deploy(
     else:
         verification = _holding(verified(problem, checking, deadline))
     if planning:  # the quietest run may be another of the same cost
-        planning = replace(planning, problem=problem.replace(sync=None), run=problem.require_run())
+        bare = problem.replace(sync=None, signals=None)
+        planning = replace(planning, problem=bare, run=problem.require_run())
 
     # 4. Give each robot its own strategy and controllers.
     strategies = strategies_of(problem)

@@ -7,6 +7,7 @@ cheapest hitting set of such clauses that holds is a minimum.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import cache
 
 from mrrc_verify.base.errors import InternalError
@@ -20,12 +21,18 @@ from mrrc_verify.verification.obedience import breaches
 
 class MinimumSearch:
     def __init__(
-        self, checker: Checker, cost: Callable[[Moment], int], types: Sequence[SyncType]
+        self,
+        checker: Checker,
+        cost: Callable[[Moment], int],
+        types: Sequence[SyncType] = SYNC_TYPES,
+        parts: Sequence[Part] = (),
     ) -> None:
+        """`parts`, if given, share one run, and stand in for the problem."""
+        self._parts = parts
         self._types = types
         self._checker = checker
         self._cost = cost
-        self._moments = _every_moment(checker.run)
+        self._moments = _every_moment(parts[0].run if parts else checker.run)
         self._clauses: list[tuple[Moment, ...]] = []
         self._breached = cache(lambda run, execution: frozenset(breaches(run, execution)))
         self.candidate: SyncPlan = ()
@@ -36,7 +43,7 @@ class MinimumSearch:
         checker = self._checker
         while True:
             learnt: dict[tuple[Moment, ...], None] = {}
-            for part in checker.parts:
+            for part in self._parts or checker.parts:
                 checker.deadline.check()
                 plan = part.restrict(self.candidate)
                 if execution := checker.refute(part, Plan(plan)):
@@ -52,7 +59,7 @@ class MinimumSearch:
     def completed(self) -> SyncPlan:
         """The candidate, with moments added greedily until it holds. For when time is short."""
         plan = self.candidate
-        for part in self._checker.parts:
+        for part in self._parts or self._checker.parts:
             while execution := self._checker.refute(part, Plan(part.restrict(plan))):
                 useful = self._origins(part, self._breached(part.run, execution))
                 least = min(map(self._cost, useful))
@@ -99,3 +106,11 @@ def _plan(moments: Iterable[Moment]) -> SyncPlan:
     """One moment a place, in order; a strong one includes the weak."""
     ordered = sorted(moments, key=lambda moment: (moment.at, moment.handshakes))
     return tuple({moment.at: moment for moment in ordered}.values())
+
+
+def moment_costs(run: Run, weak: float, strong: float) -> Callable[[Moment], int]:
+    """Whole-number costs, in which anything per lap outweighs all that is done once."""
+    ratio = Fraction(round(1000 * weak), round(1000 * strong))
+    weights = {"weak": ratio.numerator, "strong": ratio.denominator}
+    lap = 1 + len(run.prefix) * max(weights.values())
+    return lambda moment: weights[moment.type] * (lap if moment.at >= run.suffix_start else 1)

@@ -4,8 +4,7 @@ It takes a problem with a run, and gives a sync plan with a lower bound on its c
 method proposes the plan, and however early the time runs out, the back end has shown it to hold.
 """
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -13,8 +12,8 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, Run, SyncPlan, Traffic
-from mrrc_verify.synchronization.minimum import MinimumSearch
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, SyncPlan, Traffic
+from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
@@ -37,7 +36,7 @@ def find_sync(
     if settings.subteams and checking.acceptance == "paper":
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")
     run = problem.require_run()
-    require_lockstep(problem)
+    require_lockstep(problem, "so no sync plan can help")
     checker = Checker(problem, checking, deadline)
     holds = partial(_holds, checker)
     types = SYNC_TYPES[:1] if settings.weak_only else SYNC_TYPES
@@ -47,7 +46,7 @@ def find_sync(
             "no plan of weak moments alone was found: this run needs a strong one, so leave out "
             "--weak-only"
         )
-    search = MinimumSearch(checker, _cost(run, *settings.weights), types)
+    search = MinimumSearch(checker, moment_costs(run, *settings.weights), types)
     exact = settings.method == "minimum"
     try:
         checker.deadline = deadline.share(0.6)  # the rest is for a plan of last resort
@@ -64,11 +63,11 @@ def find_sync(
     return Found(plan, optimal, bound, checker.backend.name, checker.checks)
 
 
-def require_lockstep(problem: Problem) -> None:
+def require_lockstep(problem: Problem, consequence: str) -> None:
     mission = mission_on(problem, run := problem.require_run())
     if (part := broken_in_lockstep(mission, run)) is not None:
         raise InfeasibleError(
-            "the run breaks the mission even in lockstep, so no sync plan can help: "
+            f"the run breaks the mission even in lockstep, {consequence}: "
             f"{in_words(part, mission)}\n{another_run(problem)}"
         )
 
@@ -101,11 +100,3 @@ def _last(plan: SyncPlan, better: Iterator[SyncPlan], deadline: Deadline) -> Syn
             raise
         warn("stopped at the limit; the plan holds, but may have more to spare")
     return plans[-1]
-
-
-def _cost(run: Run, weak: float, strong: float) -> Callable[[Moment], int]:
-    """Whole-number costs, in which anything per lap outweighs all that is done once."""
-    ratio = Fraction(round(1000 * weak), round(1000 * strong))
-    weights = {"weak": ratio.numerator, "strong": ratio.denominator}
-    lap = 1 + len(run.prefix) * max(weights.values())
-    return lambda moment: weights[moment.type] * (lap if moment.at >= run.suffix_start else 1)

@@ -19,6 +19,10 @@ class SyncSettings:
     weak_weight: float = 1
     strong_weight: float = 2
     """What each kind of moment costs. A dearer strong one is traded for more weak ones."""
+    signals: bool = False
+    """Seek the fewest messages, mostly one-way signals, in place of the fewest handshakes."""
+    max_delay: float | None = None
+    """With signals, the delay allowed over the dependency graph. More of it saves messages."""
 
     def __post_init__(self) -> None:
         if self.method not in ("minimum", "paper"):
@@ -27,6 +31,14 @@ class SyncSettings:
             0.001 <= weight <= 1000 and round(weight, 3) == weight for weight in self.weights
         ):
             raise ProblemError("a weight lies between 0.001 and 1000, with at most three decimals")
+        if self.signals and (self.method, self.weights) != ("minimum", (1, 2)):
+            raise ProblemError(
+                "--signals counts messages; --method and the weights are for moments"
+            )
+        if self.max_delay is not None and not self.signals:
+            raise ProblemError("--max-delay needs --signals")
+        if self.max_delay is not None and not self.max_delay >= 0:
+            raise ProblemError(f"the delay is a share from 0, such as 0.05, not {self.max_delay}")
 
     @property
     def weights(self) -> tuple[float, float]:

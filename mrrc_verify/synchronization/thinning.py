@@ -13,7 +13,7 @@ from mrrc_verify.problem.run import Moment, SyncPlan
 T = TypeVar("T")
 
 
-def _removals(items: Sequence[T], spare: Callable[[set[T]], bool]) -> Iterator[set[T]]:
+def removals(items: Sequence[T], spare: Callable[[set[T]], bool]) -> Iterator[set[T]]:
     """Growing sets of items that can be spared, tried by halves.
 
     Less synchronization only adds executions, so what is needed once stays needed.
@@ -37,7 +37,7 @@ def fewer_moments(plan: SyncPlan, holds: Callable[[SyncPlan], bool]) -> Iterator
 
     strong = [moment for moment in reversed(plan) if moment.type == "strong"]
     weak = [replace(moment, type="weak") for moment in reversed(plan)]
-    return map(without, _removals(strong + weak, lambda gone: holds(without(gone))))
+    return map(without, removals(strong + weak, lambda gone: holds(without(gone))))
 
 
 def fewer_participants(
@@ -54,4 +54,4 @@ def fewer_participants(
         )
 
     seats = [(moment.at, robot) for moment in reversed(plan) for robot in team]
-    return map(without, _removals(seats, lambda gone: holds(without(gone))))
+    return map(without, removals(seats, lambda gone: holds(without(gone))))

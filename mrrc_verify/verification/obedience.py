@@ -6,6 +6,7 @@ together. Both repeat, so a few laps decide it, unless one robot laps another an
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class Breach(NamedTuple):
     behind: int
 
 
-class _Timeline:
+class Timeline:
     """The steps at which one robot moves along a lasso."""
 
     def __init__(self, prefix: Sequence[Cells], cycle: Sequence[Cells], robot: int) -> None:
@@ -31,7 +32,13 @@ class _Timeline:
         steps = [t for t in range(1, len(track)) if track[t] != track[t - 1]]
         self.once = [t for t in steps if t <= len(prefix)]
         self.repeated = steps[len(self.once) :]
-        self.period = len(cycle)
+        self._loop, self.period = len(prefix), len(cycle)
+
+    def made(self, step: int) -> int:
+        """The robot's moves up to and with this step."""
+        rounds = max(0, (step - self._loop) // self.period)
+        repeated = bisect_right(self.repeated, step - rounds * self.period)
+        return bisect_right(self.once, step) + rounds * len(self.repeated) + repeated
 
     def time(self, move: int) -> float:
         """The step of the robot's n-th move; 0 for n = 0."""
@@ -48,8 +55,8 @@ def breaches(
 ) -> dict[Moment, Breach]:
     """Each moment that would rule the execution out, judged among these robots (default all)."""
     robots = range(len(run.at(1))) if robots is None else robots
-    actual = {i: _Timeline(execution.prefix, execution.cycle, i) for i in robots}
-    planned = {i: _Timeline(run.prefix, run.suffix, i) for i in robots}
+    actual = {i: Timeline(execution.prefix, execution.cycle, i) for i in robots}
+    planned = {i: Timeline(run.prefix, run.suffix, i) for i in robots}
     pace = {
         i: Fraction(len(actual[i].repeated), len(planned[i].repeated))
         for i in robots

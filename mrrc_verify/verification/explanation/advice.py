@@ -35,3 +35,11 @@ def another_run(problem: Problem) -> str:
     if problem.has_world:
         return "`mrrc-verify plan` looks for another run."
     return "Change the run or the formula; given a `graph`, `mrrc-verify plan` looks for a run."
+
+
+def costly(problem: Problem) -> list[str]:
+    """A line that points to signals, if handshakes send far more than a message a robot."""
+    messages = problem.require_run().messages(problem.sync or ())
+    if problem.signals or max(messages) <= 4 * len(problem.team):
+        return []
+    return ["  --signals finds a plan of one-way signals, which mostly needs far fewer messages"]

@@ -21,7 +21,7 @@ class Projection:
     """
 
     def __init__(self, mission: Mission, run: Run, sync: SyncPlan = ()) -> None:
-        self.original = mission
+        self.original, self._lap = mission, len(run.suffix)
         atoms = propositions(mission.formula)
         numbers = {name: str(n) for n, name in enumerate({a.region: None for a in atoms})}
         looks: dict[int, dict[str, dict[str, None]]] = {}
@@ -87,6 +87,11 @@ class Projection:
             return [(last, "strong")] * moves
         every = [(at, kind) for at in range(first, last + 1) for kind in SYNC_TYPES]
         return every[:-1] if moves else every
+
+    def origin(self, at: int) -> int:
+        """Where the whole run takes this step of the reduced one. Both count on through laps."""
+        laps = (at - self.run.wrap(at)) // len(self.run.suffix)
+        return self._ends[self.run.wrap(at) - 1] + laps * self._lap
 
     def _party(self, moment: Moment) -> tuple[str, ...] | None:
         if moment.robots is None:

@@ -1,0 +1,66 @@
+"""Fleets on grids, with paths found by priority inheritance (PIBT), as LaCAM's first ones are."""
+
+from random import Random
+
+import networkx as nx
+
+import mrrc_verify as mv
+
+
+def scattered(side, blocked, random):
+    """A square with a share of its cells blocked at random."""
+    grid = nx.grid_2d_graph(side, side)
+    grid.remove_nodes_from([cell for cell in list(grid) if random.random() < blocked])
+    return grid.subgraph(max(nx.connected_components(grid), key=len)).copy()
+
+
+def shelves(side, blocked, random):
+    """Racks of 8 by 2 cells, between aisles of 2."""
+    grid = nx.grid_2d_graph(side, side)
+    grid.remove_nodes_from([(x, y) for x, y in list(grid) if x % 10 > 1 and y % 4 > 1])
+    return grid.subgraph(max(nx.connected_components(grid), key=len)).copy()
+
+
+def fleet(robots, side, floor=scattered, blocked=0.1, seed=0):
+    """Each robot ends at its goal, or where it is when only a few are still kept from theirs."""
+    random = Random(seed)
+    grid = floor(side, blocked, random)
+    starts, goals = (random.sample(sorted(grid), robots) for _ in range(2))
+    distances = [nx.single_source_shortest_path_length(grid, goal) for goal in goals]
+    rows, urgency = [starts], [random.random() for _ in starts]
+    longest = max(far[start] for far, start in zip(distances, starts, strict=True))
+    while rows[-1] != goals and len(rows) < 1.3 * longest:
+        away = [cell != goal for cell, goal in zip(rows[-1], goals, strict=True)]
+        urgency = [u + 1 if gone else u % 1 for u, gone in zip(urgency, away, strict=True)]
+        rows.append(_step(grid, rows[-1], distances, urgency, random))
+    named = [[f"x{x}y{y}" for x, y in row] for row in rows]
+    return mv.Problem(
+        formula=" & ".join(f"F G r{n}.goal{n}" for n in range(1, robots + 1)),
+        graph=nx.relabel_nodes(grid, {(x, y): f"x{x}y{y}" for x, y in grid}),
+        regions={f"goal{n}": [cell] for n, cell in enumerate(named[-1], 1)},
+        run=mv.Run(named[:-1], named[-1:]),
+        avoid_collisions=True,
+    )
+
+
+def _step(grid, cells, distances, urgency, random):
+    occupant, following, taken = {cell: r for r, cell in enumerate(cells)}, {}, set()
+
+    def push(robot, pusher):
+        here, far = cells[robot], distances[robot]
+        for cell in sorted([here, *grid[here]], key=lambda cell: far[cell] + random.random()):
+            other = occupant.get(cell, robot)
+            if cell in taken or cell == pusher:
+                continue
+            following[robot] = cell
+            taken.add(cell)
+            if other in following or push(other, here):
+                return True
+        following[robot] = here
+        taken.add(here)
+        return False
+
+    for robot in sorted(range(len(cells)), key=lambda robot: -urgency[robot]):
+        if robot not in following:
+            push(robot, None)
+    return [following[robot] for robot in range(len(cells))]

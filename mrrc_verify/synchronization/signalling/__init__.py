@@ -1,0 +1,1 @@
+"""The fewest messages, mostly one-way signals. Start at `search.find_signals`."""

@@ -1,0 +1,124 @@
+"""From an order that must be kept to a plan of few signals, within a bound on the delay.
+
+It takes an order, and gives a plan that implies it. The laps come first. What they leave open in
+the prefix is then met by signals that come once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mrrc_verify.base.deadline import NEVER, Deadline
+from mrrc_verify.base.log import warn
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Plan, PlannedSignal, Traffic, parks
+from mrrc_verify.problem.signals import without_way_back
+from mrrc_verify.synchronization.signalling.horizon import Horizon, Laps, Once, weights_of
+from mrrc_verify.synchronization.signalling.merging import merged, reduced
+from mrrc_verify.synchronization.signalling.network import Array, Links
+from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, order_of, spelt
+from mrrc_verify.synchronization.signalling.timing import Delays
+
+_USED = 0.9  # of the delay allowed; other samples of delays will give another figure
+
+
+class Baseline(NamedTuple):
+    """The dependency graph beside a plan. Times are of arrival, or of a lap if the run repeats."""
+
+    messages: Traffic
+    rings: int
+    time: float
+    plan_time: float
+
+    @property
+    def delay(self) -> float:
+        return self.plan_time / self.time - 1 if self.time else 0.0
+
+
+class Economy:
+    """`cells` is the order of the dependency graph, against which the delay is measured."""
+
+    def __init__(self, problem: Problem, cells: Order, max_delay: float) -> None:
+        self._run, self._team = problem.require_run(), problem.team
+        self._weights, self._cells, self._max_delay = weights_of(problem), cells, max_delay
+        self._base = self._times(cells)
+        self._limit = self._base * (1 + _USED * max_delay) if np.isfinite(max_delay) else None
+
+    def _times(self, order: Order) -> Array:
+        horizon = (Once if parks(self._run) else Laps)(self._run, self._weights, order)
+        return Delays(horizon).times(horizon.links)
+
+    def is_prompt(self, plan: Plan) -> bool:
+        order = order_of(plan, self._run, self._team)
+        return self._limit is None or bool((self._times(order) <= self._limit).all())
+
+    def baseline(self, plan: Plan) -> Baseline:
+        graph = self.plain(self._cells)
+        times = self._base[0], self._times(order_of(plan, self._run, self._team))[0]
+        return Baseline(self._run.messages(*graph), len(graph.sync), *map(float, times))
+
+    def plain(self, order: Order) -> Plan:
+        """A signal for each precedence that the others do not imply."""
+        return self._plan(order, NEVER, merging=False)
+
+    def plan(self, order: Order, deadline: Deadline) -> Plan:
+        if self._limit is not None and order != self._cells:
+            needed = self._times(order)
+            if (needed > self._base * (1 + self._max_delay)).any():
+                warn(
+                    "the waits that the formula needs delay the robots by %.0f%%, which is past "
+                    "--max-delay; that much is allowed on top of them",
+                    100 * (needed / self._base - 1).max(),
+                )
+                self._limit = needed * (1 + _USED * self._max_delay)
+            self._limit = np.maximum(self._limit, needed)
+        return self._plan(order, deadline, merging=self._max_delay > 0)
+
+    def _plan(self, order: Order, deadline: Deadline, merging: bool) -> Plan:
+        run, team = self._run, self._team
+
+        def fewest(horizon: Horizon, limit: Array | None, until: Deadline) -> frozenset[Precedence]:
+            links = reduced(horizon, horizon.links)
+            return horizon.precedences(merged(horizon, links, limit, until) if merging else links)
+
+        if parks(run):
+            once = fewest(Once(run, self._weights, order), self._limit, deadline)
+            return spelt(order._replace(once=once), run, team)
+        per_lap = fewest(Laps(run, self._weights, order), self._limit, deadline.share(0.5))
+        laps = spelt(Order(per_lap=frozenset(map(self._sent_late, per_lap))), run, team)
+        order = self._fitting(order._replace(per_lap=order_of(laps, run, team).per_lap))
+        start, limit = Once(run, self._weights, order), None
+        if merging and self._limit is not None:  # the way into the laps is bounded likewise
+            limit = Delays(start).times(start.links) * (1 + _USED * self._max_delay)
+        plan = spelt(order._replace(once=fewest(start, limit, deadline)), run, team)
+        while lone := without_way_back(run, team, plan):
+            end = len(run.tuples) + len(run.suffix)
+            back = PlannedSignal(lone.receiver, run.suffix_start, lone.sender, end)
+            plan = plan._replace(signals=(*plan.signals, back))
+        return plan
+
+    def _sent_late(self, link: Precedence) -> Precedence:
+        """A robot that stays until the lap's end sends then, which also serves the first lap."""
+        (moment, robot), end = link.before, len(self._run.tuples)
+        stays = len({self._run.at(at)[robot] for at in range(moment + 1, end + 2)}) == 1
+        return link._replace(before=Step(end, robot)) if stays and link.after.moment > end else link
+
+    def _fitting(self, order: Order) -> Order:
+        """A signal after the prefix's last step comes once only if it is awaited in the prefix.
+
+        Where waiting so early would close a circle, it has to repeat.
+        """
+        run, last = self._run, len(self._run.prefix)
+        start = Once(run, self._weights, order)
+        needed: Links = reduced(start, start.links)
+        fits = start.allows(needed)
+        early = {
+            p: Precedence(p.before, Step(last, p.after.robot))
+            for p in start.precedences(needed[:, ~fits])
+        }
+        once = start.precedences(needed[:, fits])
+        start = Once(run, self._weights, order._replace(once=once.union(early.values())))
+        circular = start.precedences(start.links[:, start.network(start.links).circles() >= 0])
+        repeating = {p for p, instead in early.items() if instead in circular}
+        once |= {instead for instead in early.values() if instead not in circular}
+        return order._replace(once=once, per_lap=order.per_lap | repeating)

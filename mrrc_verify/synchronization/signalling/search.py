@@ -1,0 +1,125 @@
+"""The search for signals' one entrance.
+
+It takes a problem with a run, and gives a plan with a lower bound on its messages. It finds an
+order that is enough for the mission, imposes that with few signals, and for a small run goes on to
+the least. Whichever way the plan was found, it is verified in the end.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import networkx as nx
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.errors import FormulaError, InfeasibleError, InternalError
+from mrrc_verify.formula import Formula, Op, to_text
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.formula.syntax import conjunction, op, operands_of
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Plan, Run, Traffic, parks
+from mrrc_verify.synchronization.search import require_lockstep
+from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.synchronization.signalling.economy import Baseline, Economy
+from mrrc_verify.synchronization.signalling.exact import ExactSearch, is_small
+from mrrc_verify.synchronization.signalling.order import Order, cell_order, joined
+from mrrc_verify.synchronization.signalling.requirements import Requirements
+from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.settings import CheckSettings
+
+_DEFAULT_DELAY = 0.05
+
+
+class Signalled(NamedTuple):
+    plan: Plan
+    lower_bound: Traffic
+    baseline: Baseline | None
+    backend: str
+    checks: int
+
+
+def find_signals(
+    problem: Problem, settings: SyncSettings, checking: CheckSettings, deadline: Deadline
+) -> Signalled:
+    require_lockstep(problem, "and signals are sought only for a run that keeps it")
+    run, reduced = problem.require_run(), CheckSettings(checking.backend, reduce=True)
+    checker = Checker(problem, reduced, deadline.share(0.85))
+    if (max_delay := settings.max_delay) is None:
+        max_delay = _DEFAULT_DELAY if problem.avoid_collisions else math.inf
+    cells = cell_order(run) if problem.avoid_collisions else Order()
+    economy = Economy(problem, cells, max_delay)
+    order = _sufficient(checker, economy, cells)
+    plan = None
+    if not (settings.weak_only and order.groups):
+        plan = economy.plan(order, deadline.share(0.6))
+    bound = _connected(run) if problem.avoid_collisions else Traffic(0, 0)
+    if order != cells:  # then the robots cannot do without
+        bound = max(bound, Traffic(0, 1))
+    if is_small(run):
+        eventual = _eventual(problem, reduced, checker.deadline)
+        search = ExactSearch(checker, eventual, economy.is_prompt, settings.weak_only)
+        plan, bound = search.improve(plan, bound)
+    if plan is None:
+        raise InfeasibleError(
+            f"no plan without a strong moment was found: {_first_group(problem, order)}, so leave "
+            "out --weak-only"
+        )
+    judge = Checker(problem, checking, deadline)
+    if not judge.holds(plan):
+        raise InternalError("the signals that were found do not hold")
+    baseline = economy.baseline(plan) if problem.avoid_collisions else None
+    return Signalled(plan, bound, baseline, judge.backend.name, checker.checks + judge.checks)
+
+
+def _sufficient(checker: Checker, economy: Economy, cells: Order) -> Order:
+    """The order in the cells, and what each conjunct needs beyond it.
+
+    Two conjuncts may want one moment's steps in opposite orders. Those become a group, and a
+    conjunct that this breaks is asked again.
+    """
+    requirements, order, asked = Requirements(checker), cells, dict[int, list[Order]]()
+    if all(len(part.mission.robots) == 1 for part in checker.formula_parts):
+        return order  # no timing changes what a single robot does
+    while failing := [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]:
+        for part in failing:
+            if len(answers := asked.setdefault(id(part), [])) > 1:
+                raise InternalError("a conjunct fails under the order that it asked for")
+            answers.append(requirements.of(part, keep_groups=bool(answers)))
+        order = joined([cells, *(answers[-1] for answers in asked.values())])
+    return order
+
+
+def _connected(run: Run) -> Traffic:
+    """Robots that share a cell must be linked, and if they do so in every lap, both ways."""
+
+    def sizes(part: Run) -> list[int]:
+        graph = nx.Graph()
+        for visitors in part.visitors.values():
+            graph.add_edges_from((visitors[0], other) for other in visitors[1:])
+        return list(map(len, nx.connected_components(graph)))
+
+    per_lap = sum(sizes(Run((), run.suffix)))
+    return Traffic(per_lap, 0 if per_lap else sum(size - 1 for size in sizes(run)))
+
+
+def _eventual(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Checker | None:
+    """A checker of what the formula asks from some time on, whatever came before."""
+    parts = conjuncts(problem.mission.formula)
+    lasting: list[Formula] = [op("F", part) for part in parts if operands_of("G", part)]
+    lasting += [
+        p for p in parts for f in operands_of("F", p) if isinstance(f, Op) and f.operator == "G"
+    ]
+    with suppress(FormulaError):  # it is a level deeper
+        if lasting and not parks(problem.require_run()):
+            formula = to_text(conjunction(lasting), problem.mission.regions)
+            return Checker(
+                replace(problem, formula=formula, avoid_collisions=False), settings, deadline
+            )
+    return None
+
+
+def _first_group(problem: Problem, order: Order) -> str:
+    steps = sorted(min(order.groups, key=min))
+    names = ", ".join(problem.team[step.robot] for step in steps[:6]) + ", ..." * (len(steps) > 6)
+    return f"{names} move in one instant at moment {steps[0].moment}"
