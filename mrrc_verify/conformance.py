@@ -4,15 +4,18 @@ Each case is small enough to decide by thought, and aims at one way to get the s
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
-from mrrc_verify.base.errors import MrrcError
+from mrrc_verify.base.errors import BackendError, MrrcError
 from mrrc_verify.pipeline.synchronize import synchronize
 from mrrc_verify.pipeline.verify import verify
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.problem.run import Moment, Run
+from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Backend, Verdict
+from mrrc_verify.verification.backend import Backend, Verdict, foreign
+from mrrc_verify.verification.checker import query_of
+from mrrc_verify.verification.registry import get_backend
 
 __all__ = ["CASES", "Case", "failures"]
 
@@ -29,7 +32,10 @@ class Case:
     acceptance: Acceptance = "fair"
 
     def check(self, backend: str | Backend) -> None:
-        """Raise `AssertionError` unless the back end, given the whole query, is right."""
+        """Raise `AssertionError` unless the back end, given the whole query, is right.
+
+        If the case has what the back end does not declare that it understands, `unknown` is right.
+        """
         result = verify(
             self.problem,
             backend=backend,
@@ -37,8 +43,15 @@ class Case:
             timeout=_TIMEOUT,
             without="all",
         )
-        if result.verdict is not self.verdict:
-            raise AssertionError(f"{self.name}: expected {self.verdict}, got {result}")
+        expected = self.verdict if concerns(self, backend) else Verdict.UNKNOWN
+        if result.verdict is not expected:
+            raise AssertionError(f"{self.name}: expected {expected}, got {result}")
+
+
+def concerns(case: Case, backend: str | Backend) -> bool:
+    with suppress(BackendError):  # one that does not load fails every case
+        return not foreign(query_of(case.problem), get_backend(backend).understands)
+    return True
 
 
 def _problem(formula: str, run: str, *sync: Moment) -> Problem:
@@ -46,6 +59,13 @@ def _problem(formula: str, run: str, *sync: Moment) -> Problem:
     prefix, suffix = ([tuple(word) for word in part.split()] for part in run.split("|"))
     regions = {name: [name] for name in "abc"}
     return Problem(formula=formula, regions=regions, run=Run(prefix, suffix), sync=sync)
+
+
+def _signalled(formula: str, run: str, signals: str, *sync: Moment) -> Problem:
+    """`1234` is a signal that r1 sends at 2, and r3 awaits at 4."""
+    digits = map(list, signals.split())
+    planned = [PlannedSignal(f"r{a}", int(s), f"r{b}", int(w)) for a, s, b, w in digits]
+    return _problem(formula, run, *sync).replace(signals=planned)
 
 
 def _weak(at: int, *robots: str) -> Moment:
@@ -83,6 +103,17 @@ _HOLDING = {
     "counts": _problem("G (count(a) == 1) & G (count(b) < 1)", "ax | xa", _strong(1)),
     "release and weak until": _problem("(b R !c) & (a W b) & G (a W c) & (b M a)", "ax | ab"),
     "awkward names": _AWKWARD.replace(sync=(_strong(1),)),
+    "two parties at a moment": _problem(
+        "G (r1.a <-> r2.a) & G (r3.b <-> r4.b)",
+        "xxxx | aabb",
+        _strong(1, "r1", "r2"),
+        _strong(1, "r3", "r4"),
+    ),
+    "a signal follows its step": _signalled("!b U (a & !b)", "xy | ab", "1221"),
+    "a parked robot relays": _signalled("!c U a", "xyz ayz ayz | ayc", "1222 2333"),
+    "signals may forbid lockstep": _signalled("!b U a", "xy xb | ab", "1321"),
+    "the n-th wait needs the n-th signal": _signalled("G !(a & b)", "| ay xy xb xy", "1222 2414"),
+    "a signal to the next lap": _signalled("G !(a & b)", "| xy ay xy xb xy", "1323 2516"),
 }
 _VIOLATED = {
     "even in lockstep": _problem("G F b", "b | a"),
@@ -97,6 +128,13 @@ _VIOLATED = {
     "named robots": _problem("F r1.b", "xy | ab"),
     "nested operators": _problem("G (a -> F (b & F (c U (a & b)))) | F G c", "| ab xy"),
     "awkward names, unsynchronized": _AWKWARD,
+    "parties do not wait for each other": _problem(
+        "G (r1.a <-> r3.b)", "xxxx | aabb", _strong(1, "r1", "r2"), _strong(1, "r3", "r4")
+    ),
+    "a sender does not wait": _signalled("F (a & b)", "xy ab | xy", "1222"),
+    "a signal is sent before the step": _signalled("!b U a", "xy | ab", "1121"),
+    "a signal from the prefix comes once": _signalled("G F (a & b)", "xy | ab xy", "1221 2211"),
+    "a sender may be laps ahead": _signalled("G !(a & b)", "| xy ay xy xb", "1323 2118"),
 }
 
 CASES = (

@@ -9,6 +9,7 @@ REDUCTIONS = {
     "witnesses": "split a ban on the whole team into bans on the few robots that could break it",
     "projection": "merge cells that look alike, and drop robots that change no atom",
     "clocks": "decide collisions by vector clocks, and give the checker only the formula",
+    "implied": "try the weak moments that signals amount to, before the signals themselves",
     "cache": "answer a repeated query from memory",
     "symbolic": "use BDDs where Spot's explicit product would be large",
     "growth": "grow a failing sync plan to a maximal one, for a short clause",

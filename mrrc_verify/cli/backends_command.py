@@ -3,7 +3,7 @@ import argparse
 from mrrc_verify import backends
 from mrrc_verify.base.display import table
 from mrrc_verify.cli import options, status
-from mrrc_verify.conformance import CASES, failures
+from mrrc_verify.conformance import CASES, concerns, failures
 from mrrc_verify.storage.output import to_json
 from mrrc_verify.verification.registry import get_backend
 
@@ -21,10 +21,13 @@ def run(args: argparse.Namespace) -> int:
     if "checked" in args:
         (backend := get_backend(args.checked)).version()
         wrong = list(failures(backend))
-        print(
-            "\n".join(wrong)
-            or f"{args.checked} is right on all {len(CASES)} cases, and serves sync"
-        )
+        asked = sum(concerns(case, backend) for case in CASES)
+        right = f"{args.checked} is right on all {asked} cases, and serves sync"
+        if asked < len(CASES):
+            right += (
+                f"\n{len(CASES) - asked} more need signals or parties, which it does not declare"
+            )
+        print("\n".join(wrong) or right)
         return status.VIOLATED if wrong else status.DONE
     if "name" in args:
         get_backend(args.name).install()

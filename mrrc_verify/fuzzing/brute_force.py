@@ -1,10 +1,20 @@
 """Answers by trying everything, for tiny problems."""
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import chain, combinations, permutations, product
 
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import SYNC_TYPES, Cells, Moment, Run, SyncPlan
+from mrrc_verify.problem.run import (
+    SYNC_TYPES,
+    Cells,
+    Moment,
+    Plan,
+    PlannedSignal,
+    Run,
+    SyncPlan,
+    Traffic,
+)
+from mrrc_verify.problem.signals import misnumbered, without_way_back
 
 
 def every_plan(run: Run) -> Iterator[SyncPlan]:
@@ -41,3 +51,18 @@ def cheaper_run(problem: Problem, ceiling: float, most: int = 400) -> Run | None
 def collide(here: Cells, there: Cells) -> bool:
     pairs = combinations(zip(here, there, strict=True), 2)
     return any(a[0] == b[0] or a[1] == b[1] or a == b[::-1] for a, b in pairs)
+
+
+def signal_plans_below(problem: Problem, ceiling: Traffic) -> Iterator[Plan]:
+    """Every valid plan of up to two signals that costs less."""
+    run, team = problem.require_run(), problem.team
+    moments = range(1, len(run.tuples) + len(run.suffix) + 1)
+    signals = [
+        PlannedSignal(sender, sent, receiver, awaited)
+        for sent, awaited in product(moments, repeat=2)
+        if not misnumbered(run, sent, awaited)
+        for sender, receiver in permutations(team, 2)
+    ]
+    for chosen in chain.from_iterable(combinations(signals, size) for size in range(3)):
+        if run.messages((), chosen) < ceiling and not without_way_back(run, team, Plan((), chosen)):
+            yield Plan((), chosen)

@@ -23,7 +23,7 @@ from mrrc_verify.fuzzing.subject import Subject, Synchronizer
 from mrrc_verify.problem import Problem
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_yaml, write_files
-from mrrc_verify.verification.backend import Backend
+from mrrc_verify.verification.backend import FEATURES, Backend
 from mrrc_verify.verification.registry import get_backend
 
 _ONE_THREAD = threading.Lock()  # Hypothesis trips over modules that another thread is importing
@@ -88,11 +88,13 @@ def fuzz(
 ) -> Campaign:
     """Try about so many examples, shared among the properties, until the first finding.
 
-    A synchronizer, or its `module:function`, takes a problem and returns moments. By default it
-    is tested by `never-refuted` alone; without one, every property runs.
+    A synchronizer, or its `module:function`, takes a problem and returns moments and signals. By
+    default it is tested by `never-refuted` alone; without one, every property runs that the back
+    end understands.
     """
     subject = _subject(backend, synchronizer, properties)
-    names = list(properties or (["never-refuted"] if synchronizer else PROPERTIES))
+    fitting = [name for name in PROPERTIES if _fits(name, backend)]
+    names = list(properties or (["never-refuted"] if synchronizer else fitting))
     batches = [
         (subject, name, f"{seed} {name} {n}", size) for n, name, size in _batches(names, examples)
     ]
@@ -135,9 +137,15 @@ def _subject(
     for name in names:
         if name not in PROPERTIES:
             raise ProblemError(f"unknown property {name!r}{did_you_mean(name, PROPERTIES)}")
+        if not _fits(name, backend):
+            raise ProblemError(f"{name} needs a back end that understands signals and parties")
     get_backend(backend).version()
     (subject := Subject(backend, synchronizer)).function()
     return subject
+
+
+def _fits(name: str, backend: str | Backend | None) -> bool:
+    return not PROPERTIES[name].needs_signals or FEATURES.issubset(get_backend(backend).understands)
 
 
 def _batches(names: list[str], examples: int) -> Iterator[tuple[int, str, int]]:

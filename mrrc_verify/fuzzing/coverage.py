@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.formula import Atom, Count, propositions
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Plan
+from mrrc_verify.problem.run import Plan, repeats
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.settings import CheckSettings
 
@@ -16,6 +16,7 @@ def shapes(problem: Problem) -> Iterator[str]:
     laps, atoms = list(zip(*run.suffix, strict=True)), propositions(mission.formula)
     own = [run.individual(robot).suffix for robot in range(len(laps))]
     sync = {moment.at for moment in problem.sync or ()}
+    signals = problem.signals or ()
     in_lockstep = mission.satisfied_by(run.prefix, run.suffix)
     features = {
         "a run": True,
@@ -40,5 +41,10 @@ def shapes(problem: Problem) -> Iterator[str]:
         "count": any(isinstance(atom, Count) for atom in atoms),
         "sub-team moment": any(moment.robots for moment in problem.sync or ()),
         "no collisions": problem.avoid_collisions,
+        "several parties at a moment": len(sync) < len(problem.sync or ()),
+        "signal sent once": any(not repeats(run, signal) for signal in signals),
+        "signal in every lap": any(repeats(run, signal) for signal in signals),
+        "signal between laps": any(max(s.sent, s.awaited) > len(run.tuples) for s in signals),
+        "signal that forbids lockstep": any(signal.sent > signal.awaited + 1 for signal in signals),
     }
     return (name for name, present in features.items() if present)

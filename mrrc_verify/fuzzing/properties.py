@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -15,19 +16,23 @@ from mrrc_verify.base.errors import FormulaError, InfeasibleError
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
 from mrrc_verify.fuzzing import generators
-from mrrc_verify.fuzzing.brute_force import cheaper_run, collide, every_plan
+from mrrc_verify.fuzzing.brute_force import cheaper_run, collide, every_plan, signal_plans_below
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, signalled
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.pipeline.deploy import deploy
 from mrrc_verify.pipeline.plan import plan
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.problem.run import Moment, Run, lockstep
+from mrrc_verify.problem.run import Moment, Plan, Run, lockstep
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_json, to_yaml
 from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.unfolding import Deadlock
 
 Data = dict[str, Any]
 """An example, as the content of a problem file."""
+
+_MOST_RIVALS = 150
 
 
 class Falsified(Exception):
@@ -53,9 +58,13 @@ def _fails_in_lockstep(problem: Problem) -> bool:
 def never_refuted(data: Data, subject: Subject) -> None:
     if _fails_in_lockstep(problem := Problem.from_dict(data)):
         return
-    for sync in dict.fromkeys(subject.plans(problem)):
-        if found := interleave(problem.replace(sync=sync)):
-            raise Falsified(f"the plan {_spelt(sync)} allows a {found.kind}")
+    for found in dict.fromkeys(subject.plans(problem)):
+        _require_to_hold(problem, found)
+
+
+def _require_to_hold(problem: Problem, found: Plan) -> None:
+    if refuted := interleave(problem.replace(sync=found.sync, signals=found.signals)):
+        raise Falsified(f"the plan {_spelt([*found.sync, *found.signals])} allows a {refuted.kind}")
 
 
 def minimum(data: Data, subject: Subject) -> None:
@@ -84,6 +93,34 @@ def verdict(data: Data, subject: Subject) -> None:
         _require(schedules.allows(claimed), "the counterexample is no execution")
         kept = problem.mission.satisfied_by(claimed.prefix, claimed.cycle)
         _require(problem.avoid_collisions or not kept, "the counterexample satisfies the formula")
+
+
+def signals(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    try:
+        claimed = subject.refute(problem)
+    except Deadlock:
+        found = interleave(problem)
+        _require(found and found.kind == "deadlock", "it is said to deadlock, and does not")
+        return
+    verdict(data, subject)
+    for off in ((), ("implied",), ("projection",), ("clocks",), ("all",)):
+        again = subject.refute(problem, reduce=True, without=off)
+        _require(bool(again) == bool(claimed), f"the verdict changes when reduced without {off}")
+
+
+def clocks(data: Data, subject: Subject) -> None:
+    signals(data, subject)
+
+
+def fewest_signals(data: Data, subject: Subject) -> None:
+    if _fails_in_lockstep(problem := Problem.from_dict(data)):
+        return
+    found = subject.synchronize(problem, signals=True, max_delay=math.inf)
+    _require_to_hold(problem, Plan(found.sync, found.signals))
+    checker = subject.checker(problem, reduce=True)
+    for cheaper in islice(signal_plans_below(problem, found.lower_bound), _MOST_RIVALS):
+        _require(not checker.holds(cheaper), f"{_spelt(cheaper.signals)} is below the lower bound")
 
 
 def monotony(data: Data, subject: Subject) -> None:
@@ -232,6 +269,8 @@ class Property(NamedTuple):
     examples: st.SearchStrategy[Data]
     share: int
     """Its part of a campaign's examples, in per cent."""
+    needs_signals: bool = False
+    """Whether it is only for back ends that understand signals and parties."""
 
 
 def _of(problems: st.SearchStrategy[Problem]) -> st.SearchStrategy[Data]:
@@ -241,17 +280,20 @@ def _of(problems: st.SearchStrategy[Problem]) -> st.SearchStrategy[Data]:
 PROPERTIES = {
     each.check.__name__.replace("_", "-"): each
     for each in (
-        Property(verdict, _of(_planned()), 30),
-        Property(never_refuted, _of(generators.problems()), 15),
-        Property(agreement, _of(_planned()), 8),
-        Property(reductions, _of(_planned()), 8),
-        Property(minimum, _of(generators.problems(max_moments=4)), 6),
-        Property(monotony, _of(_planned()), 4),
-        Property(all_strong, _of(_planned()), 4),
-        Property(renaming, _of(_planned()), 4),
+        Property(verdict, _of(_planned()), 20),
+        Property(never_refuted, _of(generators.problems()), 10),
+        Property(agreement, _of(_planned()), 6),
+        Property(reductions, _of(_planned()), 6),
+        Property(minimum, _of(generators.problems(max_moments=4)), 5),
+        Property(signals, _of(signalled()), 14, True),
+        Property(clocks, _of(near_misses()), 8, True),
+        Property(fewest_signals, _of(generators.problems(max_moments=4) | fleets()), 2, True),
+        Property(monotony, _of(_planned()), 3),
+        Property(all_strong, _of(_planned()), 3),
+        Property(renaming, _of(_planned()), 3),
         Property(planner, _of(generators.missions()), 8),
         Property(round_trip, _of(_oddly_named() | generators.missions()), 5),
-        Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 7),
+        Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 6),
         Property(driving, _of(generators.map_missions()), 1),
     )
 }

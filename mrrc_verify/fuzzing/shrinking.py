@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formula import Atom, Formula, Op, propositions, to_text
 from mrrc_verify.formula.syntax import FALSE, subformulas, substitute
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.problem.run import Moment, Run
+from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 
 
 def shrunk_problem(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:
@@ -32,7 +33,11 @@ def _simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
     def swapped(old: Formula, new: Formula) -> dict[str, Any]:
         return {"formula": to_text(substitute(formula, {old: new}.get), problem.regions)}
 
+    signals = problem.signals
     yield {"avoid_collisions": False}
+    for size in (1, 2):  # a signal that repeats goes with its way back
+        for gone in combinations(signals or (), size):
+            yield {"signals": [signal for signal in signals or () if signal not in gone]}
     for node in reversed(subformulas(formula)):
         yield from (swapped(node, part) for part in (node.operands if isinstance(node, Op) else ()))
     for robot in range(len(problem.team)):
@@ -43,7 +48,8 @@ def _simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
             len(run.prefix) - (at < run.suffix_start),
         )
         kept = [replace(m, at=m.at - (m.at > at)) for m in sync if m.at != at]
-        yield {"run": Run(rows[:loop], rows[loop:]), "sync": problem.sync and kept}
+        shorter = {"run": Run(rows[:loop], rows[loop:]), "sync": problem.sync and kept}
+        yield shorter | {"signals": signals and [_renumbered(s, run, at) for s in signals]}
     for moment in sync:
         for simpler in ([], [replace(moment, type="weak")], [Moment(moment.at, moment.type)]):
             yield {"sync": [each for m in sync for each in (simpler if m == moment else [m])]}
@@ -54,8 +60,16 @@ def _simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
             yield {"regions": {**problem.regions, name: [c for c in cells if c != cell]}}
 
 
+def _renumbered(signal: PlannedSignal, run: Run, gone: int) -> PlannedSignal:
+    sent, awaited = (
+        at - sum(run.wrap(earlier) == gone for earlier in range(1, at))
+        for at in (signal.sent, signal.awaited)
+    )
+    return replace(signal, sent=sent, awaited=awaited)
+
+
 def _without_robot(problem: Problem, robot: int) -> dict[str, Any]:
-    run, gone = problem.require_run(), problem.team[robot]
+    run, gone, signals = problem.require_run(), problem.team[robot], problem.signals
 
     def absent(node: Formula) -> Formula | None:
         return FALSE if isinstance(node, Atom) and node.robot == gone else None
@@ -72,4 +86,5 @@ def _without_robot(problem: Problem, robot: int) -> dict[str, Any]:
             *([t[:robot] + t[robot + 1 :] for t in part] for part in (run.prefix, run.suffix))
         ),
         "sync": problem.sync and sync,
+        "signals": signals and [s for s in signals if gone not in (s.sender, s.receiver)],
     }

@@ -11,7 +11,7 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import LimitError, ProblemError
 from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Moment, SyncPlan
+from mrrc_verify.problem.run import Moment, Plan, PlannedSignal
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend
@@ -19,7 +19,7 @@ from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 from mrrc_verify.verification.settings import CheckSettings
 
-Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment]]
+Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment | PlannedSignal]]
 
 _PATIENCE = 60
 
@@ -36,24 +36,35 @@ class Subject:
         reduce: bool = False,
         without: Collection[str] = (),
     ) -> Counterexample | None:
-        settings = CheckSettings(self.backend, acceptance, reduce, without)
-        checker = Checker(problem, settings, Deadline(_PATIENCE))
-        refuted = checker.refutation(plan_of(problem))
+        refuted = self.checker(problem, acceptance, reduce, without).refutation(plan_of(problem))
         return refuted and explain(*refuted)
+
+    def checker(
+        self,
+        problem: Problem,
+        acceptance: Acceptance = "fair",
+        reduce: bool = False,
+        without: Collection[str] = (),
+    ) -> Checker:
+        settings = CheckSettings(self.backend, acceptance, reduce, without)
+        return Checker(problem, settings, Deadline(_PATIENCE))
 
     def synchronize(self, problem: Problem, **options: Any) -> Synchronization:
         found = synchronize(problem, backend=self.backend, timeout=_PATIENCE, **options)
-        if found.method == "minimum" and not found.optimal:
+        if found.method == "minimum" and not (found.optimal or options.get("signals")):
             raise LimitError("the search was cut short")
         return found
 
-    def plans(self, problem: Problem) -> list[SyncPlan]:
+    def plans(self, problem: Problem) -> list[Plan]:
         """What the user's synchronizer returns, or else each of ours."""
         if (function := self.function()) is None:
             variants: list[dict[str, Any]] = [{}, {"method": "paper"}, {"subteams": True}]
-            return [self.synchronize(problem, **options).sync for options in variants]
-        found = function(problem)
-        return [found.sync if isinstance(found, Synchronization) else tuple(found)]
+            return [Plan(self.synchronize(problem, **options).sync) for options in variants]
+        if isinstance(found := function(problem), Synchronization):
+            return [Plan(found.sync, found.signals)]
+        entries = list(found)
+        signals = tuple(each for each in entries if isinstance(each, PlannedSignal))
+        return [Plan(tuple(e for e in entries if not isinstance(e, PlannedSignal)), signals)]
 
     def function(self) -> Synchronizer | None:
         if not isinstance(self.synchronizer, str):

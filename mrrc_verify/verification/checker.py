@@ -30,6 +30,7 @@ from mrrc_verify.verification.automaton import Acceptance, check_acceptance
 from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, foreign
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.collisions import forbid_collisions, forbid_first
+from mrrc_verify.verification.reductions.implied import implied_moments
 from mrrc_verify.verification.reductions.lifting import lift
 from mrrc_verify.verification.reductions.ordering import ordered
 from mrrc_verify.verification.reductions.projection import Projection
@@ -162,6 +163,10 @@ class Checker:
         for part in self.formula_parts:
             self.deadline.check()
             if part.projection and by_order:
+                if len(part.mission.robots) > 2 and "implied" not in self.without:
+                    moments = implied_moments(part.projection, clocks)
+                    if not self.refute(part, Plan(moments)):
+                        continue
                 run, seen = ordered(part.projection, clocks)
                 execution = self.refute(replace(part, run=run), seen)
             else:

@@ -5,7 +5,7 @@ on a fair cycle comes both after and before a state of each set on that cycle, s
 states that do not loses no such cycle. From what remains, a fair path can always go on.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 from operator import and_, or_
 from typing import Any, TypeAlias
@@ -32,10 +32,18 @@ def any_of(sets: Iterable[Bdd]) -> Bdd:
 class System:
     """States over `variables`, where v + 1 is the next value of v.
 
-    A fair path meets each set in `fairness` again and again.
+    A fair path meets each set in `fairness` again and again. `guards` restrict the step too. They
+    tie distant variables together, so their conjunction is small only among reachable states.
     """
 
-    def __init__(self, variables: list[int], start: Bdd, step: Bdd, fairness: list[Bdd]) -> None:
+    def __init__(
+        self,
+        variables: list[int],
+        start: Bdd,
+        step: Bdd,
+        fairness: list[Bdd],
+        guards: Sequence[Bdd] = (),
+    ) -> None:
         self.variables = variables
         self.start = start
         self.step = step
@@ -45,8 +53,12 @@ class System:
         self._now, self._then = all_of(now), all_of(then)
         # Spot's bindings cannot rename variables; a product with the identity does it.
         self._same = all_of(map(buddy.bdd_biimp, now, then))
+        self._guards = guards
+        if guards:
+            self.step, self._guards = reduce(and_, guards, self.reachable & step), ()
 
     def _after(self, states: Bdd) -> Bdd:
+        states = reduce(and_, self._guards, states & self.step) if self._guards else states
         return _join(_join(states, self.step, self._now), self._same, self._then)
 
     def _before(self, states: Bdd) -> Bdd:

@@ -18,7 +18,6 @@ from mrrc_verify import Execution, InternalError, Query
 from mrrc_verify.formula import Atom, Const, Count, Formula, Op, Proposition
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import op, subformulas
-from mrrc_verify.verification.programs import Instruction
 
 
 def refute(query: Query) -> Execution | None:
@@ -80,15 +79,17 @@ class _Product:
 
     def _team(self) -> System:
         """Each robot stays or takes its next instruction; a moment's party does so together."""
-        steps, stays = [], []
+        steps, stays, guards = [], [], []
         parties: dict[tuple[int, ...], list[tuple[Bdd, Bdd]]] = {}
         for robot, program in enumerate(self.programs):
             here = [self.at(robot, pc) for pc in range(len(program))]
-            moves = [here[pc] & self._taking(robot, now) for pc, now in enumerate(program)]
+            moves = [here[pc] & self.at(robot, now.next, True) for pc, now in enumerate(program)]
             stays.append(any_of(at & self.at(robot, pc, True) for pc, at in enumerate(here)))
             steps.append(any_of([stays[-1], *moves]))
             for now, move in zip(program, moves, strict=True):
-                if now.kind in ("weak", "strong"):
+                if now.kind == "await":
+                    guards.append(self._among(now.sender, chain(*now.sent)) | -move)
+                elif now.kind in ("weak", "strong"):
                     key = now.moment, now.lap, now.party[0]
                     parties.setdefault(key, []).append((move, move - stays[-1]))
         step = all_of(steps)
@@ -98,11 +99,7 @@ class _Product:
             step -= all_of(stays) - self._resting(range(len(self.programs)))
         variables = sorted(variable for bits in self.bits.values() for variable in bits)
         start = all_of(self.at(robot, 0) for robot in range(len(self.programs)))
-        return System(variables, start, step, list(self._fairness()))
-
-    def _taking(self, robot: int, now: Instruction) -> Bdd:
-        sent = self._among(now.sender, chain(*now.sent)) if now.kind == "await" else TRUE
-        return sent & self.at(robot, now.next, True)
+        return System(variables, start, step, list(self._fairness()), guards)
 
     def _resting(self, robots: Iterable[int]) -> Bdd:
         return all_of(

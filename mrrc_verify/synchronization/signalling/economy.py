@@ -64,14 +64,14 @@ class Economy:
     def plan(self, order: Order, deadline: Deadline) -> Plan:
         if self._limit is not None and order != self._cells:
             needed = self._times(order)
-            if (needed > self._base * (1 + self._max_delay)).any():
+            beyond, allowed = needed > self._base * (1 + self._max_delay), _USED * self._max_delay
+            self._limit = np.where(beyond, needed * (1 + allowed), np.maximum(self._limit, needed))
+            if beyond[0]:
                 warn(
-                    "the waits that the formula needs delay the robots by %.0f%%, which is past "
-                    "--max-delay; that much is allowed on top of them",
-                    100 * (needed / self._base - 1).max(),
+                    "the waits that the formula needs make a delay of %.0f%% by themselves; "
+                    "--max-delay is allowed on top of that",
+                    100 * (needed[0] / self._base[0] - 1),
                 )
-                self._limit = needed * (1 + _USED * self._max_delay)
-            self._limit = np.maximum(self._limit, needed)
         return self._plan(order, deadline, merging=self._max_delay > 0)
 
     def _plan(self, order: Order, deadline: Deadline, merging: bool) -> Plan:

@@ -173,7 +173,7 @@ class ExactSearch:
             return entry.sender in heard and entry.receiver not in heard
 
         self._spend(_WORK_OF_A_CIRCLE + len(self._entries) // 4)
-        return self._repeating & _bits(map(leads_on, self._entries))
+        return self._repeating & _bits(leads_on(entry) for entry in self._entries)
 
     def _refuted(self, plan: Plan) -> int | None:
         """The clause of a counterexample. What breaks in every lap needs what repeats."""
@@ -186,7 +186,7 @@ class ExactSearch:
             steady or (self._checker.problem.avoid_collisions and first_collision(cycle))
         )
         schedule = Schedule(self._run, self._team, plan, refuted.execution, lasting)
-        if not all(map(schedule.obeys, (*plan.sync, *plan.signals))):
+        if not all(map(schedule.obeys, plan.sync)) or not all(map(schedule.obeys, plan.signals)):
             raise InternalError("a counterexample gave no clause that excludes its plan")
         self._clauses.append(_bits(not schedule.obeys(entry) for entry in self._entries))
         return self._clauses[-1]

@@ -10,22 +10,21 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import networkx as nx
-
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import FormulaError, InfeasibleError, InternalError
 from mrrc_verify.formula import Formula, Op, to_text
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.formula.syntax import conjunction, op, operands_of
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Plan, Run, Traffic, parks
+from mrrc_verify.problem.run import Plan, Traffic, parks
 from mrrc_verify.synchronization.search import require_lockstep
 from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.synchronization.signalling.bounds import linked
 from mrrc_verify.synchronization.signalling.economy import Baseline, Economy
 from mrrc_verify.synchronization.signalling.exact import ExactSearch, is_small
 from mrrc_verify.synchronization.signalling.order import Order, cell_order, joined
 from mrrc_verify.synchronization.signalling.requirements import Requirements
-from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.checker import Checker, Part
 from mrrc_verify.verification.settings import CheckSettings
 
 _DEFAULT_DELAY = 0.05
@@ -53,11 +52,9 @@ def find_signals(
     plan = None
     if not (settings.weak_only and order.groups):
         plan = economy.plan(order, deadline.share(0.6))
-    bound = _connected(run) if problem.avoid_collisions else Traffic(0, 0)
-    if order != cells:  # then the robots cannot do without
-        bound = max(bound, Traffic(0, 1))
+    eventual = _eventual(problem, reduced, checker.deadline)
+    bound = linked(checker, eventual)
     if is_small(run):
-        eventual = _eventual(problem, reduced, checker.deadline)
         search = ExactSearch(checker, eventual, economy.is_prompt, settings.weak_only)
         plan, bound = search.improve(plan, bound)
     if plan is None:
@@ -65,42 +62,38 @@ def find_signals(
             f"no plan without a strong moment was found: {_first_group(problem, order)}, so leave "
             "out --weak-only"
         )
-    judge = Checker(problem, checking, deadline)
+    judge, checks = Checker(problem, checking, deadline), checker.checks
+    if judge.without == checker.without:  # what it knows already need not be asked again
+        judge, checks, checker.deadline = checker, 0, deadline
     if not judge.holds(plan):
         raise InternalError("the signals that were found do not hold")
     baseline = economy.baseline(plan) if problem.avoid_collisions else None
-    return Signalled(plan, bound, baseline, judge.backend.name, checker.checks + judge.checks)
+    return Signalled(plan, bound, baseline, judge.backend.name, checks + judge.checks)
 
 
 def _sufficient(checker: Checker, economy: Economy, cells: Order) -> Order:
     """The order in the cells, and what each conjunct needs beyond it.
 
-    Two conjuncts may want one moment's steps in opposite orders. Those become a group, and a
+    Two of these may want one moment's steps in opposite orders. Those become a group, and a
     conjunct that this breaks is asked again.
     """
-    requirements, order, asked = Requirements(checker), cells, dict[int, list[Order]]()
+
+    def failing(order: Order) -> list[Part]:
+        return [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]
+
     if all(len(part.mission.robots) == 1 for part in checker.formula_parts):
-        return order  # no timing changes what a single robot does
-    while failing := [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]:
-        for part in failing:
-            if len(answers := asked.setdefault(id(part), [])) > 1:
-                raise InternalError("a conjunct fails under the order that it asked for")
-            answers.append(requirements.of(part, keep_groups=bool(answers)))
-        order = joined([cells, *(answers[-1] for answers in asked.values())])
-    return order
-
-
-def _connected(run: Run) -> Traffic:
-    """Robots that share a cell must be linked, and if they do so in every lap, both ways."""
-
-    def sizes(part: Run) -> list[int]:
-        graph = nx.Graph()
-        for visitors in part.visitors.values():
-            graph.add_edges_from((visitors[0], other) for other in visitors[1:])
-        return list(map(len, nx.connected_components(graph)))
-
-    per_lap = sum(sizes(Run((), run.suffix)))
-    return Traffic(per_lap, 0 if per_lap else sum(size - 1 for size in sizes(run)))
+        return cells  # no timing changes what a single robot does
+    requirements = Requirements(checker)
+    answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(cells)}
+    while True:
+        order = joined([cells, *answers.values()])
+        kept = all(o.once <= order.once and o.per_lap <= order.per_lap for o in answers.values())
+        again = {
+            id(p): requirements.of(p, keep_groups=True) for p in (() if kept else failing(order))
+        }
+        if again.items() <= answers.items():
+            return order
+        answers |= again
 
 
 def _eventual(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Checker | None:

@@ -102,6 +102,8 @@ class Projection:
 
 def _with_relays(seen: list[int], team: tuple[str, ...], sync: SyncPlan) -> list[int]:
     """Add the unseen robots that pass an ordering on from one sub-team to another."""
+    if not sync:
+        return seen
     attends = [{m.at for m in sync if m.robots and name in m.robots} for name in team]
     kept = list(seen)
     for robot in sorted(range(len(team)), key=lambda robot: -len(attends[robot])):

@@ -1,0 +1,82 @@
+"""Hypothesis strategies for problems whose plans have signals, or several parties at a moment."""
+
+from dataclasses import replace
+
+from hypothesis import strategies as st
+
+from mrrc_verify.fuzzing import generators
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, PlannedSignal, Run, with_cell
+from mrrc_verify.problem.signals import misnumbered, without_way_back
+from mrrc_verify.synchronization.signalling.order import cell_order, spelt
+
+_LEADS = st.sampled_from((0, 1, 1, 0, -1, 2, -2, 3, -4))
+"""How much later a signal is sent than awaited. Above 1, lockstep is no execution any more."""
+
+
+@st.composite
+def _signals(draw: st.DrawFn, problem: Problem, most: int) -> list[PlannedSignal]:
+    run, team, signals = problem.require_run(), problem.team, []
+    for _ in range(draw(st.integers(0, most)) * (len(team) > 1)):
+        sender, receiver = draw(st.permutations(team))[:2]
+        awaited = draw(st.integers(1, len(run.tuples) + len(run.suffix)))
+        signals.append(PlannedSignal(sender, awaited + draw(_LEADS), receiver, awaited))
+    return signals
+
+
+@st.composite
+def _with_plan(draw: st.DrawFn, problem: Problem, plan: Plan) -> Problem:
+    """Signals that cannot be are left out, and those that need one are given a way back."""
+    run = problem.require_run()
+    signals = tuple(s for s in plan.signals if not misnumbered(run, s.sent, s.awaited))
+    while lone := without_way_back(run, problem.team, Plan(plan.sync, signals)):
+        sent = draw(st.integers(run.suffix_start, len(run.tuples)))
+        awaited = draw(st.integers(sent, len(run.tuples) + len(run.suffix)))
+        signals += (PlannedSignal(lone.receiver, sent, lone.sender, awaited),)
+    return problem.replace(sync=plan.sync, signals=signals)
+
+
+@st.composite
+def signalled(draw: st.DrawFn) -> Problem:
+    """Fragile runs under any signals. Some hold, some are violated, and some deadlock."""
+    problem, sync = draw(generators.problems(max_moments=5)), []
+    for at in problem.require_run().moments:
+        if draw(st.integers(0, 7)) == 7:
+            team = draw(st.permutations(problem.team))
+            parties = filter(None, (team[:2], team[2:]))
+            sync += [Moment(at, draw(st.sampled_from(SYNC_TYPES)), tuple(p)) for p in parties]
+    return draw(_with_plan(problem, Plan(tuple(sync), tuple(draw(_signals(problem, 7))))))
+
+
+@st.composite
+def fleets(draw: st.DrawFn, max_robots: int = 3) -> Problem:
+    """Crowded runs in which robots follow each other and turn in rings, with no formula."""
+    robots = draw(st.integers(2, max_robots))
+    cells = [f"c{n + 1}" for n in range(robots + draw(st.integers(1, 3)))]
+    rows = [tuple(cells[:robots])]
+    for _ in range(draw(st.integers(1, 4))):
+        row = rows[-1]
+        if robots > 2 and draw(st.integers(0, 9)) == 9:
+            row = (*row[1:], row[0])
+        else:
+            for robot in draw(st.permutations(range(robots))):
+                free = [row[robot], *(cell for cell in cells if cell not in row)]
+                row = with_cell(row, robot, draw(st.sampled_from(free)))
+        rows.append(row)
+    loop = draw(st.integers(0, len(rows) - 1))
+    return Problem(formula="true", run=Run(rows[:loop], rows[loop:]), avoid_collisions=True)
+
+
+@st.composite
+def near_misses(draw: st.DrawFn) -> Problem:
+    """Fleets under a signal for each visitor of a cell, with a few dropped, shifted or added."""
+    run = (problem := draw(fleets())).require_run()
+    sync, planned = spelt(cell_order(run), run, problem.team)
+    signals = draw(_signals(problem, 1))
+    for signal in planned:
+        if (slip := draw(st.integers(0, 5 * len(planned)))) != 1:
+            sent, awaited = {2: (-1, 0), 3: (0, 1), 4: (1, 0), 5: (0, -1)}.get(slip, (0, 0))
+            signals.append(
+                replace(signal, sent=signal.sent + sent, awaited=signal.awaited + awaited)
+            )
+    return draw(_with_plan(problem, Plan(sync, tuple(signals))))
