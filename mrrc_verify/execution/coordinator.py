@@ -115,12 +115,13 @@ class Coordinator:
         name = self.strategy.name
         if signal.receiver != name or signal.sender not in self._heard:
             return []
-        self._heard[signal.sender] = max(self._heard[signal.sender], signal.stamp)
-        if signal.stamp >= self._wanted:
+        self._heard[signal.sender] = max(self._heard[signal.sender], stamp := signal.stamp)
+        if stamp >= self._wanted:
             self._missing.discard(signal.sender)
         given = self._said if signal.phase else self._served.get(signal.sender, (0, 0, 0))
-        answers = signal.reminder and given >= signal.stamp
-        return [Signal(name, signal.sender, *self._said)] * answers + self._proceed()
+        if signal.reminder and given >= stamp:
+            return [Signal(name, signal.sender, *self._said), *self._proceed()]
+        return self._proceed()
 
     def remind(self) -> list[Signal]:
         """Repeat the last signal to those who have not answered. Call it now and then."""

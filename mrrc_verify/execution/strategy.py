@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.problem import Problem, Unicycle
-from mrrc_verify.problem.run import Plan, Run, repeats
+from mrrc_verify.problem.run import Plan, PlannedSignal, Run, repeats
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 from mrrc_verify.world.polygon import Point, Polygon
@@ -230,14 +230,16 @@ class Message(NamedTuple):
     awaited: int
 
 
-def messages(problem: Problem, laps: int) -> Iterator[tuple[int, Message]]:
-    """Those that are awaited in these laps, each after the number of its signal in the plan."""
+def messages(problem: Problem, plan: Plan, laps: int) -> Iterator[tuple[PlannedSignal, Message]]:
+    """Those that are awaited in these laps, each with its signal."""
+    if not plan.signals:
+        return
     run, index = problem.require_run(), {name: n for n, name in enumerate(problem.team)}
     end = len(run.prefix) + laps * len(run.suffix)
     tracks = zip(*map(run.at, range(1, end + 2 * len(run.suffix) + 1)), strict=True)
     made = [[0, 0, *accumulate(a != b for a, b in pairwise(track))] for track in tracks]
-    for number, signal in enumerate(problem.signals or ()):
+    for signal in plan.signals:
         sender, receiver = index[signal.sender], index[signal.receiver]
         for at in range(signal.awaited, end + 1, len(run.suffix) if repeats(run, signal) else end):
             sent = made[sender][at + signal.sent - signal.awaited]
-            yield number, Message(sender, sent, receiver, made[receiver][at])
+            yield signal, Message(sender, sent, receiver, made[receiver][at])

@@ -77,7 +77,7 @@ class Verification(Displayed):
 
     def _headline(self) -> Headline:
         checker = ", ".join(each.backend for each in self.opinions) or self.backend
-        return Headline(self.verdict, checker, self.reason)
+        return Headline(self.verdict, checker, self.reason or self.deadlock.partition(".")[0])
 
     def _repr_html_(self) -> str:
         return framed(self._page()) if self.counterexample else super()._repr_html_()

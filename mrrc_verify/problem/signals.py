@@ -38,6 +38,15 @@ def without_way_back(run: Run, team: Sequence[str], plan: Plan) -> PlannedSignal
     return next((s for s in repeating if crew[s.sender] != crew[s.receiver]), None)
 
 
+def with_ways_back(run: Run, team: Sequence[str], plan: Plan) -> Plan:
+    """The plan with the loosest way back for each signal that has none."""
+    end = len(run.tuples) + len(run.suffix)
+    while lone := without_way_back(run, team, plan):
+        back = PlannedSignal(lone.receiver, run.suffix_start, lone.sender, end)
+        plan = plan._replace(signals=(*plan.signals, back))
+    return plan
+
+
 def crews(run: Run, team: Sequence[str], plan: Plan) -> tuple[tuple[int, ...], ...]:
     """The groups of robots, by index, that hear from each other in every lap."""
     crew = {name: [robot] for robot, name in enumerate(team)}

@@ -31,11 +31,14 @@ class Headline(NamedTuple):
         weight = cost_of(problem, run) if problem.has_world else moves
         cost = f"{weight:.10g}, in " * (weight != moves) + plural(moves, "move")
         handshakes = traffic_in_words(run, run.handshakes(sync), "handshake")
-        messages = traffic_in_words(run, run.messages(sync), "message")
+        messages = traffic_in_words(run, run.messages(sync, problem.signals or ()), "message")
+        if problem.signals:
+            handshakes, messages = messages, plural(len(problem.signals), "signal")
+            messages += f" and {plural(len(sync), 'moment')}" * bool(sync)
         return {
             "verdict": self.verdict.value,
             "cards": [
-                ["Verdict", self.verdict.value, _MEANINGS.get(self.verdict, self.reason)],
+                ["Verdict", self.verdict.value, self.reason or _MEANINGS[self.verdict]],
                 [
                     "Checker",
                     self.checker,

@@ -6,24 +6,26 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from mrrc_verify.execution.strategy import queues
+from mrrc_verify.base.display import listing
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Moment, Plan
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.scenes import Canvas
 from mrrc_verify.simulation.comparison import Comparison, extent, figures, trials
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.explanation.necessity import Need
 from mrrc_verify.verification.explanation.story import Counterexample
+from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 _TITLES = {"plan": "The plan", "lockstep": "Lockstep", "unsynchronized": "No synchronization"}
 
 
 def simulation_page(driven: Comparison, needs: Sequence[Need], headline: Headline) -> str:
-    problem, canvas = driven.problem, Canvas(driven.problem)
-    scenes = []
+    canvas, scenes = Canvas(driven.problem), []
     for name, trial in trials(driven).items():
-        strategies = queues(problem, driven._plans[name])
-        scenes.append({"title": _TITLES[name], **canvas.drive(trial, strategies)})
+        scene = canvas.drive(trial, driven._plans[name], driven.laps)
+        scenes.append({"title": _TITLES[name], **scene})
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {
         "rows": figures(driven),
@@ -35,29 +37,48 @@ def simulation_page(driven: Comparison, needs: Sequence[Need], headline: Headlin
 
 
 def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
-    reason: dict[str, Any] = {"name": str(need.moment), "type": need.moment.type}
+    entry, found = need.entry, need.without_it
+    if isinstance(entry, Moment):
+        reason, title = {"name": str(entry), "type": entry.type}, f"Without moment {entry.at}"
+    else:
+        name = f"{entry.sender} at {entry.sent} → {entry.receiver} at {entry.awaited}"
+        reason, title = {"name": name, "type": "signal"}, f"Without the signal {name}"
+    if need.prevents:
+        apart = [f"{c.robots[1]} behind {c.robots[0]} in {c.cells[0]}" for c in need.prevents]
+        return reason | {"why": f"It keeps {listing(apart, 120)}."}
     if not need.known:
-        return reason | {"why": "Not worked out; run `verify --report` without this moment."}
-    if (found := need.without_it) is None:
-        return reason | {"why": "The plan holds without it."}
-    scene = _counterexample(canvas, found, canvas.problem.replace(sync=need.rest))
-    scene["title"] = f"Without moment {need.moment.at}"
+        return reason | {
+            "why": f"Not worked out; run `verify --report` without this {_noun(entry)}."
+        }
+    if found is None:
+        way_back = "It keeps a sender from getting any number of laps ahead."
+        return reason | {"why": way_back if need.is_way_back else "The plan holds without it."}
+    scene = _counterexample(canvas, found, need.rest) | {"title": title}
     return reason | {"why": f"Without it, there is a timing in which {found.gist}.", "scene": scene}
 
 
+def _noun(entry: object) -> str:
+    return "moment" if isinstance(entry, Moment) else "signal"
+
+
 def verification_page(problem: Problem, found: Counterexample | None, headline: Headline) -> str:
-    canvas = Canvas(problem)
+    canvas, run, plan = Canvas(problem), problem.require_run(), plan_of(problem)
     if found:
-        scene = _counterexample(canvas, found, problem) | {"title": "Counterexample"}
-    else:
-        run = problem.require_run()
-        scene = canvas.execution(Execution(run.prefix, run.suffix), problem)
-        scene["title"] = "The run in lockstep"
+        return _page(
+            canvas, [_counterexample(canvas, found, plan) | {"title": "Counterexample"}], headline
+        )
+    title, more = "The run in lockstep", dict[str, Any]()
+    try:
+        if plan.signals:  # they may forbid lockstep
+            run, title = Unfolding(run, problem.team, plan).execution(), "The promptest execution"
+    except Deadlock as circle:
+        plan, more = Plan(), {"note": f"The plan cannot be carried out: {circle}", "places": []}
+    scene = canvas.execution(Execution(run.prefix, run.suffix), plan) | {"title": title, **more}
     return _page(canvas, [scene], headline)
 
 
-def _counterexample(canvas: Canvas, found: Counterexample, problem: Problem) -> dict[str, Any]:
-    scene = canvas.execution(found, problem)
+def _counterexample(canvas: Canvas, found: Counterexample, plan: Plan) -> dict[str, Any]:
+    scene = canvas.execution(found, plan)
     scene |= {"note": found.story.partition("\n\n")[0], "places": found.places}
     return scene if found.step is None else scene | {"breaks": found.step + 0.5}
 

@@ -5,7 +5,8 @@ const ROBOT_COLOURS = ["#009e73", "#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#
 const robotColour = (n) => ROBOT_COLOURS[n % ROBOT_COLOURS.length];
 const regionColour = (n) => `hsl(${(45 + n * 137.5) % 360} 65% 55%)`;
 const LANE = 42, LABELS = 76;
-let scene, playing = false, markers = [], cursor, toX;
+let scene, playing = false, markers = [], cursor, toX, arrows = [], chosen = -1;
+const signals = (data.moments ?? []).filter((each) => each.type === "signal");
 
 // Text is only ever set as text, never parsed.
 function add(parent, tag, attributes = {}, text) {
@@ -45,6 +46,7 @@ function drawMap() {
     add(map, "text", { x, y, "font-size": 13 * pixel }, data.regions[n]);
   });
   const trails = scene.lanes.map((_, n) => add(map, "polyline", { class: "trail", stroke: robotColour(n) }));
+  add(map, "g", { id: "waits" });
   markers = trails.map((trail, n) => {
     const body = add(map, "g", { class: "robot", fill: robotColour(n) });
     add(body, "path", { d: "M3 0L-14 8L-10 0L-14 -8Z", transform: `scale(${pixel})` });
@@ -105,6 +107,7 @@ function drawTimeline() {
       free = x + 22;
     }
   });
+  drawSignals(chart);
   const label = (x, text, anchor) => add(chart, "text", { x, y: bottom + 12, "text-anchor": anchor }, text);
   if (scene.loop === undefined) {
     label(toX(0), "0", "start");
@@ -117,6 +120,31 @@ function drawTimeline() {
   cursor = add(chart, "line", { class: "cursor", y1: 0, y2: bottom });
 }
 
+function drawSignals(chart) {
+  const head = { id: "arrow", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 5, markerHeight: 5, orient: "auto" };
+  add(add(chart, "marker", head), "path", { d: "M0 0L8 4L0 8z" });
+  chart.classList.toggle("crowded", scene.signals.length > 60);
+  arrows = scene.signals.map(([number, from, sent, to, used]) => {
+    const [y, end] = from < to ? [34, 18] : [18, 34], told = signals[number];
+    const d = `M${toX(sent)} ${from * LANE + y}L${toX(used)} ${to * LANE + end}`;
+    const arrow = add(chart, "path", { class: "signal", d });
+    add(arrow, "title", {}, told ? `${told.name}. ${told.why}` : `${data.robots[from]} → ${data.robots[to]}`);
+    return arrow;
+  });
+}
+
+// The mates whose signal a robot waits for now, and the arrows of those signals.
+function awaited(time) {
+  const senders = scene.lanes.map(() => new Set());
+  scene.signals.forEach(([number, from, sent, to, used], n) => {
+    const { visits } = scene.lanes[to];
+    const pending = time < sent && (visits[rowAt(visits, time) + 1]?.[0] ?? used) === used;
+    if (pending) senders[to].add(from);
+    arrows[n].classList.toggle("lit", pending || (number >= 0 && number === chosen));
+  });
+  return senders;
+}
+
 function describe(cell, regions) {
   return cell + (regions.length ? ` (${regions.map((n) => data.regions[n]).join(", ")})` : "");
 }
@@ -126,17 +154,26 @@ function seek(time) {
   const step = Math.min(Math.floor(time), scene.end - 1);
   $("#clock").textContent = scene.unit === "s" ? `${time.toFixed(1)} s` : `step ${step}`;
   cursor.setAttribute("transform", `translate(${toX(time)})`);
+  const senders = awaited(time), places = [];
   scene.lanes.forEach((lane, n) => {
     const [, cell, regions] = lane.visits[rowAt(lane.visits, time)];
     const waits = lane.waits.some(([start, end]) => start <= time && time < end);
-    $("#robots").children[n].lastChild.textContent = ` ${waits ? "waits" : "is"} in ${describe(cell, regions)}`;
+    const whom = [...senders[n]].map((mate) => data.robots[mate]).join(" and ");
+    $("#robots").children[n].lastChild.textContent =
+      ` ${waits || whom ? "waits" : "is"} in ${describe(cell, regions)}${whom && ` for ${whom}`}`;
     if (!data.world) return;
     const i = rowAt(lane.track, time), from = lane.track[i], to = lane.track[i + 1] ?? from;
     const share = to[0] > from[0] ? (time - from[0]) / (to[0] - from[0]) : 0;
     const [x, y] = [1, 2].map((axis) => from[axis] + share * (to[axis] - from[axis]));
     markers[n].body.setAttribute("transform", `translate(${x} ${y}) rotate(${from[3] * 180 / Math.PI})`);
     markers[n].trail.setAttribute("points", [...lane.track.slice(0, i + 1).map((p) => p.slice(1, 3)), [x, y]]);
+    places.push([x, y]);
   });
+  if (!data.world) return;
+  $("#waits").replaceChildren();
+  senders.forEach((mates, n) => mates.forEach((mate) => {
+    add($("#waits"), "path", { class: "signal", d: `M${places[mate]}L${places[n]}` });
+  }));
 }
 
 function redraw(time) {
@@ -171,6 +208,15 @@ function play(on) {
     seek(time);
     if (time >= scene.end) play(false); else playing = requestAnimationFrame(frame);
   });
+}
+
+function showSignal(number) {
+  chosen = number;
+  show(0);
+  const n = scene.signals.findIndex((each) => each[0] === number);
+  if (n < 0) return;
+  seek(scene.signals[n][2] - scene.end / 1000);
+  arrows[n].scrollIntoView({ block: "nearest" });
 }
 
 function sceneButton(parent, index, text) {
@@ -211,6 +257,10 @@ for (const moment of data.moments ?? []) {
   add(item, "i", { class: moment.type });
   add(item, "b", {}, moment.name);
   add(item, "p", {}, moment.why);
+  if (moment.type === "signal") {
+    add(item, "button", { type: "button" }, "Show it").onclick = () => showSignal(signals.indexOf(moment));
+    item.append(" ");
+  }
   if (moment.scene) sceneButton(item, data.scenes.push(moment.scene) - 1, "Show that execution");
 }
 $("#play").onclick = () => play(!playing);

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
-from mrrc_verify.execution.strategy import Strategy, meetings, queues
+from mrrc_verify.execution.strategy import SignalEntry, meetings, messages, queues
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Plan
 from mrrc_verify.simulation.trial import Trial
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.world.polygon import Point
@@ -48,8 +49,8 @@ class Canvas:
             ],
         }
 
-    def drive(self, trial: Trial, strategies: Sequence[Strategy]) -> dict[str, Any]:
-        times, lanes = trial._trace.times, []
+    def drive(self, trial: Trial, plan: Plan, laps: int) -> dict[str, Any]:
+        times, lanes, strategies = trial._trace.times, [], queues(self.problem, plan)
         stride = 1 + len(times) // _MOST_FRAMES
         for own, samples in zip(strategies, zip(*trial._trace.samples, strict=True), strict=True):
             visits = _changes(times, [sample.moves for sample in samples])
@@ -66,6 +67,7 @@ class Canvas:
                         [t, due.entry.moment, due.entry.type]
                         for (_, first), (t, last) in pairwise(passes)
                         for due in filter(None, map(own.occurrence, range(first, last)))
+                        if not isinstance(due.entry, SignalEntry)
                     ],
                     "track": [
                         [round(times[n], 6), *self.point(state), round(-state[2], 2)]
@@ -74,10 +76,22 @@ class Canvas:
                     ],
                 }
             )
-        return {"end": times[-1] or 1, "unit": "s", "lanes": lanes}
+        signals = self._signals(plan, laps, lanes)
+        return {"end": times[-1] or 1, "unit": "s", "lanes": lanes, "signals": signals}
 
-    def execution(self, execution: Execution, problem: Problem) -> dict[str, Any]:
-        """An execution of this problem's plan, twice round its cycle. A step takes one unit."""
+    def _signals(self, plan: Plan, laps: int, lanes: list[dict[str, Any]]) -> list[list[float]]:
+        """Each message: its signal, who sends it and when, and who goes on with it and when."""
+        arrows, numbers = [], {s: n for n, s in enumerate(self.problem.signals or ())}
+        for signal, (sender, sent, receiver, made) in messages(self.problem, plan, laps):
+            theirs, own = lanes[sender]["visits"], lanes[receiver]["visits"]
+            if sent < len(theirs) and made < len(own):
+                start = theirs[sent][0]
+                end = own[made + 1][0] if made + 1 < len(own) else max(start, own[made][0])
+                arrows.append([numbers.get(signal, -1), sender, start, receiver, end])
+        return arrows
+
+    def execution(self, execution: Execution, plan: Plan) -> dict[str, Any]:
+        """An execution of this plan, twice round its cycle. A step takes one unit."""
         word = (*execution.prefix, *execution.cycle * 2)
         tracks, steps = list(zip(*word, strict=True)), range(len(word))
         moves = [[0, *accumulate(a != b for a, b in pairwise(track))] for track in tracks]
@@ -90,16 +104,17 @@ class Canvas:
             }
             for robot, track in enumerate(tracks)
         ]
-        planned = queues(problem)
+        planned = queues(self.problem, plan)
         laps = [
             made[-1] // s.lap_moves for made, s in zip(moves, planned, strict=True) if s.lap_moves
         ]
-        for (_, at, kind, _), party in meetings(planned, 1 + max(laps, default=0)).items():
+        for (_, at, kind, _), party in meetings(planned, most := 1 + max(laps, default=0)).items():
             arrivals = {robot: bisect_left(moves[robot], made) for robot, made, _ in party}
             for robot, arrival in arrivals.items() if max(arrivals.values()) < len(word) else ():
                 lanes[robot]["waits"].append([arrival, max(arrivals.values())])
                 lanes[robot]["marks"].append([max(arrivals.values()) + 0.5, at, kind])
-        return {"end": len(word), "unit": "step", "loop": len(execution.prefix), "lanes": lanes}
+        scene = {"end": len(word), "unit": "step", "loop": len(execution.prefix), "lanes": lanes}
+        return scene | {"signals": self._signals(plan, most, lanes)}
 
     def _visit(self, time: float, cell: str) -> list[Any]:
         regions = self.problem.mission.regions.values()

@@ -1,12 +1,13 @@
 """Steps all vehicles on one clock, from event to event, and carries their signals.
 
 It takes the vehicles, and gives a trace. No step goes past a crossing, a change of pace or a
-signal's arrival, so each of those is a sampled time.
+signal's arrival, so each of those is a sampled time. Unicycles are all stepped at each. A token has
+nothing to show in between, so it is stepped only at its own events.
 """
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
@@ -48,61 +49,85 @@ def trace_of(
     deadline: Deadline,
 ) -> Trace:
     """Run until every vehicle has done its laps and come to rest."""
-    disturbances, seed = settings.disturbances, settings.seed
-    names = [vehicle.coordinator.strategy.name for vehicle in vehicles]
-    paces = [Pace(disturbances, f"{seed} {number}", spell) for number in range(len(names))]
-    radio, trace, now = Random(seed), Trace(), 0.0
-    flying: list[tuple[float, Signal]] = []
+    index = {vehicle.coordinator.strategy.name: n for n, vehicle in enumerate(vehicles)}
+    paces = [Pace(settings.disturbances, f"{settings.seed} {n}", spell) for n in index.values()]
+    radio, trace, now, tokens = _Radio(settings), Trace(), 0.0, not vehicles[0].sample()
+    stepped, due, row = [now] * len(index), [now] * len(index), list(map(_sample, vehicles))
     while True:
-        inboxes: dict[str, list[Signal]] = {name: [] for name in names}
-        while inboxes:
+        woken = {n for n, time in enumerate(due) if time <= now or not tokens}
+        inboxes: dict[int, list[Signal]] = {n: [] for n in woken}
+        while True:
             deadline.check()
-            for name, vehicle, pace in zip(names, vehicles, paces, strict=True):
-                for signal in (
-                    vehicle.act(now, inboxes[name], pace.at(now)) if name in inboxes else ()
-                ):
-                    trace.messages += 1
-                    if radio.random() >= disturbances.loss:
-                        delay = disturbances.latency * radio.uniform(0.5, 1.5)
-                        heapq.heappush(flying, (now + delay, signal))
+            for signal in radio.arrived(now):
+                inboxes.setdefault(index[signal.receiver], []).append(signal)
+            if not inboxes:
+                break
+            for n in sorted(inboxes):
+                if tokens:
+                    vehicles[n].advance(now - stepped[n])
+                    stepped[n] = now
+                radio.send(now, vehicles[n].act(now, inboxes[n], paces[n].at(now)))
+            woken.update(inboxes)
             inboxes = {}
-            while flying and flying[0][0] <= now:
-                signal = heapq.heappop(flying)[1]
-                inboxes.setdefault(signal.receiver, []).append(signal)
-        _record(trace, now, vehicles)
-        step = min(vehicle.horizon() for vehicle in vehicles)
-        if step == math.inf:
-            busy = [
-                v.coordinator
-                for v in vehicles
-                if v.coordinator.due or v.coordinator.order != "stay"
-            ]
-            if not busy and all(pace.at(now) for pace in paces):
-                return trace
-            if busy and not flying and not resend and all(each.waiting for each in busy):
-                raise InternalError("the simulated robots wait for each other for ever")
-        events = [*(pace.until for pace in paces), *(time for time, _ in flying[:1])]
-        later = min(*events, now + (resend or math.inf))
-        if now + step < later:
-            later = now + step
-        else:
-            step = later - now
-        for vehicle in vehicles:
-            vehicle.advance(step)
+        horizons, before, row = {n: vehicles[n].horizon() for n in woken}, row, list(row)
+        for n, horizon in horizons.items():
+            due[n] = min(now + horizon, paces[n].until, now + (resend or math.inf))
+            row[n] = _sample(vehicles[n])
+        over = min(horizons.values(), default=0) == math.inf and _is_over(vehicles, radio, resend)
+        if not tokens or row != before or over or not trace.times:
+            _record(trace, now, row)
+        if over:
+            trace.messages = radio.sent
+            return trace
+        later = min(min(due), radio.next_arrival)
+        if not tokens:  # by the horizon itself where that comes first, to hit a facet exactly
+            step = first if now + (first := min(horizons.values())) <= later else later - now
+            for vehicle in vehicles:
+                vehicle.advance(step)
         now = max(later, math.nextafter(now, math.inf))
 
 
-def _record(trace: Trace, now: float, vehicles: Sequence[Vehicle]) -> None:
+class _Radio:
+    def __init__(self, settings: DriveSettings) -> None:
+        self._noise, self._random = settings.disturbances, Random(settings.seed)
+        self._flying: list[tuple[float, Signal]] = []
+        self.sent = 0
+
+    def send(self, now: float, signals: Sequence[Signal]) -> None:
+        self.sent += len(signals)
+        for signal in signals:
+            if self._random.random() >= self._noise.loss:
+                delay = self._noise.latency * self._random.uniform(0.5, 1.5)
+                heapq.heappush(self._flying, (now + delay, signal))
+
+    @property
+    def next_arrival(self) -> float:
+        return self._flying[0][0] if self._flying else math.inf
+
+    def arrived(self, now: float) -> Iterator[Signal]:
+        while self._flying and self._flying[0][0] <= now:
+            yield heapq.heappop(self._flying)[1]
+
+
+def _is_over(vehicles: Sequence[Vehicle], radio: _Radio, resend: float | None) -> bool:
+    if not all(vehicle.at_rest for vehicle in vehicles):
+        return False
+    busy = [c for v in vehicles if (c := v.coordinator).due or c.order != "stay"]
+    if busy and radio.next_arrival == math.inf and not resend and all(c.waiting for c in busy):
+        raise InternalError("the simulated robots wait for each other for ever")
+    return not busy
+
+
+def _sample(vehicle: Vehicle) -> Sample:
+    return Sample((c := vehicle.coordinator).moves, c.passed, c.waiting, vehicle.sample())
+
+
+def _record(trace: Trace, now: float, row: list[Sample]) -> None:
     trace.times.append(now)
-    trace.samples.append(
-        [
-            Sample((c := vehicle.coordinator).moves, c.passed, c.waiting, vehicle.sample())
-            for vehicle in vehicles
-        ]
-    )
+    trace.samples.append(row)
     if len(trace.times) % 1000 == 0:
         progress.info("simulate: %.0f seconds", now)
-    check_size(len(trace.times) * len(vehicles))
+    check_size(len(trace.times) * len(row))
 
 
 def check_size(count: int) -> None:

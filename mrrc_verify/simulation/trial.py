@@ -8,7 +8,7 @@ from typing import Any
 
 from mrrc_verify.execution.strategy import Strategy, meetings, messages
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Cells, Plan, Run
+from mrrc_verify.problem.run import Cells, Plan, Run, lockstep
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.simulation.engine import Trace
 from mrrc_verify.verification.automaton import TeamAutomaton
@@ -67,9 +67,10 @@ def judge(
         missed += arrived >= min(time(robot, made + 1) for robot, made, _ in party)
         crossings = [time(robot, made + 1) for robot, made, together in party if together]
         skew = max(skew, max(crossings, default=0) - min(crossings, default=0))
-    for _, (sender, sent, receiver, awaited) in messages(problem, laps):
-        missed += time(sender, sent) >= time(receiver, awaited + 1)
     run, (sync, signals) = problem.require_run(), plan_of(problem)
+    if driven.sync != lockstep(run):  # which has no need of signals, and may not fit them
+        for _, (sender, sent, receiver, awaited) in messages(problem, Plan(sync, signals), laps):
+            missed += time(sender, sent) >= time(receiver, awaited + 1) < float("inf")
     # A drive ends where a block does, and goes on as promptly as its plan allows.
     onward = (
         Unfolding(run, problem.team, driven).execution().suffix if driven.signals else run.suffix

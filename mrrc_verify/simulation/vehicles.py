@@ -21,6 +21,10 @@ class Vehicle(Protocol):
     def horizon(self) -> float:
         """For how long the command may be held: no further than to the next crossing."""
 
+    @property
+    def at_rest(self) -> bool:
+        """Whether it would stand still even at full pace."""
+
     def advance(self, time: float) -> None: ...
 
     def sample(self) -> tuple[float, ...]:
@@ -41,6 +45,7 @@ class UnicycleVehicle:
         self._cells, self._nose = strategy.cells, strategy.unicycle.nose
         self._facets = {name: facets_of(cell) for name, cell in strategy.cells.items()}
         self._pose, self._v, self._omega, self._velocity = start, 0.0, 0.0, (0.0, 0.0)
+        self.at_rest = False
         sizes = {name: math.dist(min(c.corners), max(c.corners)) for name, c in self._cells.items()}
         self._longest = {
             name: _STRIDE * min(self._nose, size / 3) / strategy.unicycle.top_speed
@@ -49,7 +54,7 @@ class UnicycleVehicle:
 
     def act(self, now: float, received: list[Signal], pace: float) -> list[Signal]:
         v, omega, signals = self._executor.step(now, self._pose, received)
-        self._v, self._omega = pace * v, pace * omega
+        self._v, self._omega, self.at_rest = pace * v, pace * omega, not (v or omega)
         cos, sin = math.cos(self._pose.theta), math.sin(self._pose.theta)
         across = self._omega * self._nose
         self._velocity = self._v * cos - across * sin, self._v * sin + across * cos
@@ -110,7 +115,7 @@ class TokenVehicle:
     def act(self, now: float, received: list[Signal], pace: float) -> list[Signal]:
         coordinator, self._pace = self.coordinator, pace
         signals = [answer for signal in received for answer in coordinator.receive(signal)]
-        while self._left() < 1e-9 * self._settling:
+        while self.at_rest:
             if coordinator.order == "move":
                 self._unsettled, self._travelled = self._settling, 0.0
                 signals += coordinator.moved()
@@ -121,9 +126,12 @@ class TokenVehicle:
                 break
         return signals + self._reminder.due(now)
 
+    @property
+    def at_rest(self) -> bool:
+        return self._left() < 1e-9 * self._settling
+
     def horizon(self) -> float:
-        left = self._left()
-        return left / self._pace if self._pace and left >= 1e-9 * self._settling else math.inf
+        return self._left() / self._pace if self._pace and not self.at_rest else math.inf
 
     def advance(self, time: float) -> None:
         if self.coordinator.order != "stay":

@@ -11,8 +11,8 @@ import numpy as np
 from mrrc_verify.base.deadline import NEVER, Deadline
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Plan, PlannedSignal, Traffic, parks
-from mrrc_verify.problem.signals import without_way_back
+from mrrc_verify.problem.run import Plan, Traffic, parks
+from mrrc_verify.problem.signals import with_ways_back
 from mrrc_verify.synchronization.signalling.horizon import Horizon, Laps, Once, weights_of
 from mrrc_verify.synchronization.signalling.merging import merged, reduced
 from mrrc_verify.synchronization.signalling.network import Array, Links
@@ -41,29 +41,32 @@ class Economy:
     def __init__(self, problem: Problem, cells: Order, max_delay: float) -> None:
         self._run, self._team = problem.require_run(), problem.team
         self._weights, self._cells, self._max_delay = weights_of(problem), cells, max_delay
-        self._base = self._times(cells)
-        self._limit = self._base * (1 + _USED * max_delay) if np.isfinite(max_delay) else None
+        self._limit: Array | None = None
+        self._graph = self.plain(cells)
+        self._base = self._times(self._graph)
+        if np.isfinite(max_delay):
+            self._limit = self._base * (1 + _USED * max_delay)
 
-    def _times(self, order: Order) -> Array:
+    def _times(self, plan: Plan) -> Array:
+        order = order_of(plan, self._run, self._team)
         horizon = (Once if parks(self._run) else Laps)(self._run, self._weights, order)
         return Delays(horizon).times(horizon.links)
 
     def is_prompt(self, plan: Plan) -> bool:
-        order = order_of(plan, self._run, self._team)
-        return self._limit is None or bool((self._times(order) <= self._limit).all())
+        return self._limit is None or bool((self._times(plan) <= self._limit).all())
 
     def baseline(self, plan: Plan) -> Baseline:
-        graph = self.plain(self._cells)
-        times = self._base[0], self._times(order_of(plan, self._run, self._team))[0]
-        return Baseline(self._run.messages(*graph), len(graph.sync), *map(float, times))
+        times = float(self._base[0]), float(self._times(plan)[0])
+        return Baseline(self._run.messages(*self._graph), len(self._graph.sync), *times)
 
     def plain(self, order: Order) -> Plan:
         """A signal for each precedence that the others do not imply."""
         return self._plan(order, NEVER, merging=False)
 
     def plan(self, order: Order, deadline: Deadline) -> Plan:
-        if self._limit is not None and order != self._cells:
-            needed = self._times(order)
+        plain = self._graph if order == self._cells else self.plain(order)
+        if self._limit is not None and plain is not self._graph:
+            needed = self._times(plain)
             beyond, allowed = needed > self._base * (1 + self._max_delay), _USED * self._max_delay
             self._limit = np.where(beyond, needed * (1 + allowed), np.maximum(self._limit, needed))
             if beyond[0]:
@@ -72,7 +75,12 @@ class Economy:
                     "--max-delay is allowed on top of that",
                     100 * (needed[0] / self._base[0] - 1),
                 )
-        return self._plan(order, deadline, merging=self._max_delay > 0)
+        fewer = self._plan(order, deadline, merging=True) if self._max_delay else plain
+        if parks(self._run):
+            return fewer
+        # A signal that had to repeat after all may have undone the gain.
+        cheaper = self._run.messages(*fewer) < self._run.messages(*plain)
+        return fewer if cheaper and self.is_prompt(fewer) else plain
 
     def _plan(self, order: Order, deadline: Deadline, merging: bool) -> Plan:
         run, team = self._run, self._team
@@ -91,11 +99,7 @@ class Economy:
         if merging and self._limit is not None:  # the way into the laps is bounded likewise
             limit = Delays(start).times(start.links) * (1 + _USED * self._max_delay)
         plan = spelt(order._replace(once=fewest(start, limit, deadline)), run, team)
-        while lone := without_way_back(run, team, plan):
-            end = len(run.tuples) + len(run.suffix)
-            back = PlannedSignal(lone.receiver, run.suffix_start, lone.sender, end)
-            plan = plan._replace(signals=(*plan.signals, back))
-        return plan
+        return with_ways_back(run, team, plan)
 
     def _sent_late(self, link: Precedence) -> Precedence:
         """A robot that stays until the lap's end sends then, which also serves the first lap."""
