@@ -8,7 +8,7 @@ REDUCTIONS = {
     "conjuncts": "check each conjunct of the formula alone",
     "witnesses": "split a ban on the whole team into bans on the few robots that could break it",
     "projection": "merge cells that look alike, and drop robots that change no atom",
-    "clocks": "decide collisions by vector clocks, and give the checker only the formula",
+    "clocks": "decide collisions and one-robot regions by vector clocks, without the checker",
     "implied": "try the weak moments that signals amount to, before the signals themselves",
     "cache": "answer a repeated query from memory",
     "symbolic": "use BDDs where Spot's explicit product would be large",

@@ -8,7 +8,8 @@ from mrrc_verify.fuzzing import generators
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, PlannedSignal, Run, with_cell
 from mrrc_verify.problem.signals import misnumbered, without_way_back
-from mrrc_verify.synchronization.signalling.order import cell_order, spelt
+from mrrc_verify.synchronization.signalling.order import spelt, visiting_order
+from mrrc_verify.verification.exclusion import Exclusion
 
 _LEADS = st.sampled_from((0, 1, 1, 0, -1, 2, -2, 3, -4))
 """How much later a signal is sent than awaited. Above 1, lockstep is no execution any more."""
@@ -71,7 +72,7 @@ def fleets(draw: st.DrawFn, max_robots: int = 3) -> Problem:
 def near_misses(draw: st.DrawFn) -> Problem:
     """Fleets under a signal for each visitor of a cell, with a few dropped, shifted or added."""
     run = (problem := draw(fleets())).require_run()
-    sync, planned = spelt(cell_order(run), run, problem.team)
+    sync, planned = spelt(visiting_order(run, Exclusion(True, {})), run, problem.team)
     signals = draw(_signals(problem, 1))
     for signal in planned:
         if (slip := draw(st.integers(0, 5 * len(planned)))) != 1:
@@ -79,4 +80,8 @@ def near_misses(draw: st.DrawFn) -> Problem:
             signals.append(
                 replace(signal, sent=signal.sent + sent, awaited=signal.awaited + awaited)
             )
+    if draw(st.integers(0, 3)) == 3:  # the clocks decide a one-robot region in the same way
+        gate = draw(st.lists(st.sampled_from(sorted(run.visitors)), min_size=1, max_size=2))
+        ban = {"formula": "G (count(a) <= 1)", "regions": {"a": gate}}
+        problem = problem.replace(**ban, avoid_collisions=draw(st.booleans()))
     return draw(_with_plan(problem, Plan(sync, tuple(signals))))

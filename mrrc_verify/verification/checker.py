@@ -6,6 +6,7 @@ a "holds" is refused if even the plainest execution fails.
 """
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -21,8 +22,9 @@ from mrrc_verify.base.errors import (
 from mrrc_verify.base.isolation import isolated
 from mrrc_verify.base.log import progress
 from mrrc_verify.base.reductions import switched_off
-from mrrc_verify.formula import Mission
+from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.formula.syntax import op, operands_of
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Moment, Plan, Run, SyncPlan, SyncType
 from mrrc_verify.problem.specification import plan_of
@@ -30,6 +32,7 @@ from mrrc_verify.verification.automaton import Acceptance, check_acceptance
 from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, foreign
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.collisions import forbid_collisions, forbid_first
+from mrrc_verify.verification.exclusion import Exclusion, exclusive_region
 from mrrc_verify.verification.reductions.implied import implied_moments
 from mrrc_verify.verification.reductions.lifting import lift
 from mrrc_verify.verification.reductions.ordering import ordered
@@ -97,24 +100,56 @@ class Checker:
         self.checks = 0
         """The number of queries that the back end has answered."""
         self._acceptance = settings.acceptance
-        self._by_clocks = problem.avoid_collisions and "clocks" not in off
         self._known: dict[object, Execution | None] = {}
 
     @cached_property
     def parts(self) -> list[Part]:
         """The parts of the whole mission, for plans of whole-team moments."""
-        return self._split(query_of(self.problem).mission)
+        whole = query_of(self.problem).mission
+        return self._split(whole, self._conjuncts(whole))
 
     @cached_property
     def formula_parts(self) -> list[Part]:
         """The same, without what the clocks decide."""
-        return self._split(self.problem.mission) if self._by_clocks else self.parts
+        if not self.exclusion:
+            return self.parts
+        mission = self.problem.mission
+        return self._split(mission, [f for f in self._conjuncts(mission) if not self._region(f)])
 
-    def _split(self, whole: Mission) -> list[Part]:
-        parts = [whole.formula] if "conjuncts" in self.without else conjuncts(whole.formula)
+    @cached_property
+    def exclusion(self) -> Exclusion:
+        """What the clocks decide."""
+        mission, on = self.problem.mission, "clocks" not in self.without
+        names = filter(None, map(self._region, self._conjuncts(mission))) if on else ()
+        regions = {name: mission.regions[name] for name in names}
+        return Exclusion(on and self.problem.avoid_collisions, regions)
+
+    def _region(self, conjunct: Formula) -> str | None:
+        """The one-robot region that it asks for. For only two visitors a check is as quick."""
+        if (name := exclusive_region(conjunct)) is None:
+            return None
+        cells = self.problem.mission.regions[name].intersection(self.run.visitors)
+        return name if len({r for cell in cells for r in self.run.visitors[cell]}) > 2 else None
+
+    def _conjuncts(self, whole: Mission) -> list[Formula]:
+        return [whole.formula] if "conjuncts" in self.without else conjuncts(whole.formula)
+
+    def _split(self, whole: Mission, parts: list[Formula]) -> list[Part]:
         if not self.without & {"conjuncts", "witnesses", "projection"}:
             parts = [ban for part in parts for ban in by_witnesses(part, whole, self.run)]
         return [self._part(replace(whole, formula=formula), ()) for formula in parts]
+
+    def eventual(self) -> "Checker":
+        """A checker of what the formula asks from some time on, whatever came before."""
+        twin, lasting = copy(self), []
+        for part in self.formula_parts:
+            always = (operands_of("F", part.mission.formula) or (part.mission.formula,))[0]
+            if operands_of("G", always):
+                lasting.append(
+                    replace(part, mission=replace(part.mission, formula=op("F", always)))
+                )
+        vars(twin).update(formula_parts=lasting, exclusion=Exclusion(False, {}), checks=0)
+        return twin
 
     def _part(self, mission: Mission, sync: SyncPlan) -> Part:
         self.deadline.check()
@@ -123,19 +158,22 @@ class Checker:
         projection = Projection(mission, self.run, sync)
         return Part(projection.mission, projection.run, projection)
 
+    def _relayed(self, part: Part, original: Mission, sync: SyncPlan) -> Part:
+        """With the robots that pass an order on between these sub-teams."""
+        wider = self._part(original, sync)
+        return replace(wider, mission=replace(wider.mission, formula=part.mission.formula))
+
     def holds(self, plan: Plan) -> bool:
         try:
             clocks = self.clocks(plan)
         except Deadlock:
             return False
-        if self._by_clocks and not separated(clocks):
-            return False
-        return next(self.failures(clocks), None) is None
+        return separated(clocks, self.exclusion) and next(self.failures(clocks), None) is None
 
     def refutation(self, plan: Plan) -> Refuted | None:
         """None if the plan holds. Raises `Deadlock` for a circle of waits."""
         clocks = self.clocks(plan)
-        if self._by_clocks and (word := colliding(clocks)):
+        if word := colliding(clocks, self.exclusion):
             return self._confirmed(plan, Execution(word.prefix, word.suffix))
         for part, execution in self.failures(clocks):
             if part.projection:
@@ -171,7 +209,7 @@ class Checker:
                 execution = self.refute(replace(part, run=run), seen)
             else:
                 if part.projection and partial:
-                    part = self._part(part.projection.original, plan.sync)
+                    part = self._relayed(part, part.projection.original, plan.sync)
                 execution = self.refute(part, plan._replace(sync=part.restrict(plan.sync)))
             if execution:
                 yield part, execution

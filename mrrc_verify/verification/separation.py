@@ -1,9 +1,9 @@
-"""Decides collision freedom without a model checker, in one pass over the moves.
+"""Decides that robots keep apart without a model checker, in one pass over the moves.
 
-It takes a plan's clocks, and gives an execution with a collision, or none. In any one execution
-the stays in a cell follow each other. If each is sure to end before the next begins, or in the same
-strong moment, that order is the only one. If not, just the steps that the two stays need put both
-robots into the cell. All blocks are alike, so the stem and two of them show every pair.
+It takes a plan's clocks, and gives an execution with two robots in one place, or none. In any one
+execution the stays in a place follow each other. If each is sure to end before the next begins, or
+in the same strong moment, that order is the only one. If not, just the steps that two stays need
+put both robots there. All blocks are alike, so the stem and two of them show every pair.
 """
 
 from collections.abc import Iterator
@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.clocks import Clocks
+from mrrc_verify.verification.exclusion import Exclusion, Place
 from mrrc_verify.verification.unfolding import Event, Unfolding, Walk
 
 
 class Handover(NamedTuple):
-    """Two stays in a cell, one after the other. Each event counts its own step as taken."""
+    """Two stays in a place, one after the other. Each event counts its own step as taken."""
 
     cell: str
     moment: int
-    """At which the second robot moves in."""
+    """Where and when the second robot moves in."""
     came: Event
     left: Event | None
     """None if the first robot is still there."""
@@ -27,42 +28,48 @@ class Handover(NamedTuple):
     swap: bool = False
 
 
-def separated(clocks: Clocks) -> bool:
-    first = clocks.unfolding.run.at(1)
-    return len(set(first)) == len(first) and next(_unsafe(clocks), None) is None
+def separated(clocks: Clocks, exclusion: Exclusion) -> bool:
+    return not (
+        exclusion.is_broken_in(clocks.unfolding.run.tuples[:1])
+        or next(_unsafe(clocks, exclusion), None)
+    )
 
 
-def colliding(clocks: Clocks) -> Run | None:
+def colliding(clocks: Clocks, exclusion: Exclusion) -> Run | None:
     """An execution with the earliest collision that there can be."""
-    unfolding = clocks.unfolding
-    if len(set(first := unfolding.run.at(1))) < len(first):
-        return unfolding.execution()
-    found = min(_unsafe(clocks), key=lambda each: each.moment, default=None)
-    return found and unfolding.execution(found.came, found.entered)
+    if exclusion.is_broken_in(clocks.unfolding.run.tuples[:1]):
+        return clocks.unfolding.execution()
+    found = min(_unsafe(clocks, exclusion), key=lambda each: each.moment, default=None)
+    return found and clocks.unfolding.execution(found.came, found.entered)
 
 
-def _unsafe(clocks: Clocks) -> Iterator[Handover]:
-    for each in handovers(clocks.unfolding):
+def _unsafe(clocks: Clocks, exclusion: Exclusion) -> Iterator[Handover]:
+    for each in handovers(clocks.unfolding, exclusion) if exclusion else ():
         if each.swap or not each.left or clocks.known(*each.entered, each.left[0]) < each.left[1]:
             yield each
 
 
-def handovers(unfolding: Unfolding) -> Iterator[Handover]:
-    stays: dict[str, tuple[Event, Event | None]] = {
-        cell: ((robot, 0), None) for robot, cell in enumerate(unfolding.run.at(1))
+def handovers(unfolding: Unfolding, exclusion: Exclusion) -> Iterator[Handover]:
+    stays: dict[Place, tuple[Event, Event | None]] = {
+        place: ((robot, 0), None)
+        for robot, cell in enumerate(unfolding.run.at(1))
+        for place in exclusion.places(cell)
     }
     for event in Walk(unfolding).reach_all(unfolding.through(2)):
         if (step := unfolding.step(*event)).kind in ("await", "weak"):
             continue
         moves = {
-            move: (robot, number + 1)
+            (robot, number + 1): move
             for robot, number in unfolding.events(*event)
             if (move := unfolding.move(robot, step))
         }
-        for (cell, _), mover in moves.items():
-            if stays[cell][0][0] == mover[0]:
-                stays[cell] = stays[cell][0], mover
-        for (source, cell), mover in moves.items():
-            if cell in stays and (stay := stays[cell])[0][0] != mover[0]:
-                yield Handover(cell, step.moment, *stay, mover, (cell, source) in moves)
-            stays[cell] = mover, None
+        for mover, (source, target) in moves.items():
+            for place in exclusion.gained(target, source):
+                if stays[place][0][0] == mover[0]:
+                    stays[place] = stays[place][0], mover
+        swaps = {move[::-1] for move in moves.values()} if exclusion.cells else ()
+        for mover, (source, target) in moves.items():
+            for place in exclusion.gained(source, target):
+                if place in stays and (stay := stays[place])[0][0] != mover[0]:
+                    yield Handover(target, step.moment, *stay, mover, (source, target) in swaps)
+                stays[place] = mover, None

@@ -9,12 +9,12 @@ import networkx as nx
 
 from mrrc_verify.problem.run import Plan, Run, Traffic
 from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.exclusion import Exclusion, Place
 
 
 def linked(checker: Checker, eventual: Checker | None) -> Traffic:
     """`eventual` checks what the formula asks of the laps alone."""
-    run, apart = checker.run, checker.problem.avoid_collisions
-    pairs, larger = _in_need(eventual, Run((), run.suffix) if apart else None)
+    pairs, larger = _in_need(eventual, Run((), checker.run.suffix), checker.exclusion)
     listening, unknown = {robot for pair in pairs for robot in pair}, 0
     taken = set(listening)
     for robots in larger:
@@ -22,15 +22,23 @@ def linked(checker: Checker, eventual: Checker | None) -> Traffic:
         taken.update(robots)
     if listening or unknown:
         return Traffic(len(listening) + unknown, 0)
-    pairs, larger = _in_need(checker, run if apart else None)
+    pairs, larger = _in_need(checker, checker.run, checker.exclusion)
     once = sum(len(each) - 1 for each in nx.connected_components(nx.Graph(pairs)))
     return Traffic(0, max(once, bool(larger)))
 
 
-def _in_need(checker: Checker | None, cells: Run | None) -> tuple[list[list[int]], list[list[int]]]:
+def _in_need(
+    checker: Checker | None, run: Run, exclusion: Exclusion
+) -> tuple[list[list[int]], list[list[int]]]:
     """Pairs that must be linked, and larger groups in which some must be."""
-    visitors = cells.visitors.values() if cells else ()
-    groups = [[robots[0], other] for robots in visitors for other in robots[1:]]
+    first: dict[Place, int] = {}
+    groups = [
+        [first[place], robot]
+        for cell, robots in run.visitors.items()
+        for place in exclusion.places(cell)
+        for robot in robots
+        if first.setdefault(place, robot) != robot
+    ]
     if checker and any(len(part.mission.robots) > 1 for part in checker.formula_parts):
         failures = checker.failures(checker.clocks(Plan()))
         groups += [part.projection.robots for part, _ in failures if part.projection]

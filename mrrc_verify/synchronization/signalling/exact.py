@@ -15,7 +15,6 @@ from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, Traffic
 from mrrc_verify.problem.signals import links, misnumbered, without_way_back
 from mrrc_verify.synchronization.signalling.schedule import Schedule
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.collisions import first_collision
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 _MOST_ROBOTS, _MOST_ENTRIES = 6, 6_000
@@ -181,10 +180,7 @@ class ExactSearch:
         steady = self._eventual and self._eventual.refutation(plan)
         if (refuted := steady or self._checker.refutation(plan)) is None:
             return None
-        cycle = Run((), refuted.execution.cycle)
-        lasting = bool(
-            steady or (self._checker.problem.avoid_collisions and first_collision(cycle))
-        )
+        lasting = bool(steady) or self._checker.exclusion.is_broken_in(refuted.execution.cycle)
         schedule = Schedule(self._run, self._team, plan, refuted.execution, lasting)
         if not all(map(schedule.obeys, plan.sync)) or not all(map(schedule.obeys, plan.signals)):
             raise InternalError("a counterexample gave no clause that excludes its plan")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, repeats
+from mrrc_verify.verification.exclusion import Exclusion, Place
 
 
 class Step(NamedTuple):
@@ -61,19 +62,23 @@ def joined(orders: Iterable[Order]) -> Order:
     return Order(once, per_lap, frozenset(rings))
 
 
-def cell_order(run: Run) -> Order:
-    """Each robot that leaves a cell goes before its next visitor. The run has no collision."""
+def visiting_order(run: Run, exclusion: Exclusion) -> Order:
+    """Each robot that leaves a place goes before its next visitor. The run keeps them apart."""
 
     def handovers() -> Iterator[Precedence]:
-        left: dict[str, Step] = {}
+        left: dict[Place, Step] = {}
         for moment in range(1, len(run.tuples) + len(run.suffix) + 1):
             here, there, movers = run.at(moment), run.at(moment + 1), run.movers(moment)
-            left.update((here[robot], Step(moment, robot)) for robot in movers)
             for robot in movers:
-                if (before := left.get(there[robot])) and before.robot != robot:
-                    yield Precedence(before, Step(moment, robot))
+                left |= dict.fromkeys(
+                    exclusion.gained(there[robot], here[robot]), Step(moment, robot)
+                )
+            for robot in movers:
+                for before in map(left.get, exclusion.gained(here[robot], there[robot])):
+                    if before and before.robot != robot:
+                        yield Precedence(before, Step(moment, robot))
 
-    return joined([in_lockstep(run, handovers())])
+    return joined([in_lockstep(run, handovers())]) if exclusion else Order()
 
 
 def spelt(order: Order, run: Run, team: Sequence[str]) -> Plan:

@@ -6,15 +6,10 @@ the least. Whichever way the plan was found, it is verified in the end.
 """
 
 import math
-from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.errors import FormulaError, InfeasibleError, InternalError
-from mrrc_verify.formula import Formula, Op, to_text
-from mrrc_verify.formula.rewriting import conjuncts
-from mrrc_verify.formula.syntax import conjunction, op, operands_of
+from mrrc_verify.base.errors import InfeasibleError, InternalError
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Plan, Traffic, parks
 from mrrc_verify.synchronization.search import require_lockstep
@@ -22,9 +17,10 @@ from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.signalling.bounds import linked
 from mrrc_verify.synchronization.signalling.economy import Baseline, Economy
 from mrrc_verify.synchronization.signalling.exact import ExactSearch, is_small
-from mrrc_verify.synchronization.signalling.order import Order, cell_order, joined
+from mrrc_verify.synchronization.signalling.order import Order, joined, visiting_order
 from mrrc_verify.synchronization.signalling.requirements import Requirements
 from mrrc_verify.verification.checker import Checker, Part
+from mrrc_verify.verification.exclusion import Exclusion
 from mrrc_verify.verification.settings import CheckSettings
 
 _DEFAULT_DELAY = 0.05
@@ -46,13 +42,13 @@ def find_signals(
     checker = Checker(problem, reduced, deadline.share(0.85))
     if (max_delay := settings.max_delay) is None:
         max_delay = _DEFAULT_DELAY if problem.avoid_collisions else math.inf
-    cells = cell_order(run) if problem.avoid_collisions else Order()
+    cells = visiting_order(run, Exclusion(problem.avoid_collisions, {}))
     economy = Economy(problem, cells, max_delay)
-    order = _sufficient(checker, economy, cells)
+    order = _sufficient(checker, economy)
     plan = None
     if not (settings.weak_only and order.groups):
         plan = economy.plan(order, deadline.share(0.6))
-    eventual = _eventual(problem, reduced, checker.deadline)
+    eventual = None if parks(run) else checker.eventual()
     bound = linked(checker, eventual)
     if is_small(run):
         search = ExactSearch(checker, eventual, economy.is_prompt, settings.weak_only)
@@ -71,8 +67,8 @@ def find_signals(
     return Signalled(plan, bound, baseline, judge.backend.name, checks + judge.checks)
 
 
-def _sufficient(checker: Checker, economy: Economy, cells: Order) -> Order:
-    """The order in the cells, and what each conjunct needs beyond it.
+def _sufficient(checker: Checker, economy: Economy) -> Order:
+    """The order in cells and one-robot regions, and what each conjunct needs beyond it.
 
     Two of these may want one moment's steps in opposite orders. Those become a group, and a
     conjunct that this breaks is asked again.
@@ -81,12 +77,13 @@ def _sufficient(checker: Checker, economy: Economy, cells: Order) -> Order:
     def failing(order: Order) -> list[Part]:
         return [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]
 
+    places = visiting_order(checker.run, checker.exclusion)
     if all(len(part.mission.robots) == 1 for part in checker.formula_parts):
-        return cells  # no timing changes what a single robot does
+        return places  # no timing changes what a single robot does
     requirements = Requirements(checker)
-    answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(cells)}
+    answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(places)}
     while True:
-        order = joined([cells, *answers.values()])
+        order = joined([places, *answers.values()])
         kept = all(o.once <= order.once and o.per_lap <= order.per_lap for o in answers.values())
         again = {
             id(p): requirements.of(p, keep_groups=True) for p in (() if kept else failing(order))
@@ -94,22 +91,6 @@ def _sufficient(checker: Checker, economy: Economy, cells: Order) -> Order:
         if again.items() <= answers.items():
             return order
         answers |= again
-
-
-def _eventual(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Checker | None:
-    """A checker of what the formula asks from some time on, whatever came before."""
-    parts = conjuncts(problem.mission.formula)
-    lasting: list[Formula] = [op("F", part) for part in parts if operands_of("G", part)]
-    lasting += [
-        p for p in parts for f in operands_of("F", p) if isinstance(f, Op) and f.operator == "G"
-    ]
-    with suppress(FormulaError):  # it is a level deeper
-        if lasting and not parks(problem.require_run()):
-            formula = to_text(conjunction(lasting), problem.mission.regions)
-            return Checker(
-                replace(problem, formula=formula, avoid_collisions=False), settings, deadline
-            )
-    return None
 
 
 def _first_group(problem: Problem, order: Order) -> str:

@@ -16,9 +16,10 @@ from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.collisions import Collision
+from mrrc_verify.verification.exclusion import Exclusion
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 from mrrc_verify.verification.separation import handovers
-from mrrc_verify.verification.unfolding import Deadlock, Unfolding
+from mrrc_verify.verification.unfolding import Deadlock
 
 Entry: TypeAlias = Moment | PlannedSignal
 
@@ -39,8 +40,8 @@ class Need(NamedTuple):
 def needs(checker: Checker) -> Iterator[Need]:
     plan, prevented = plan_of(checker.problem), {}
     entries: list[Entry] = [*plan.sync, *plan.signals]
-    if plan.signals and len(entries) > _MOST_CHECKED and checker.problem.avoid_collisions:
-        prevented = _prevented(Clocks(Unfolding(checker.run, checker.problem.team, plan)))
+    if plan.signals and len(entries) > _MOST_CHECKED:
+        prevented = _prevented(checker.clocks(plan), checker.exclusion)
     for entry in entries:
         if entry in prevented:
             yield Need(entry, plan, known=False, prevents=tuple(prevented[entry]))
@@ -61,13 +62,13 @@ def _checked(checker: Checker, entry: Entry, plan: Plan) -> Need:
     return Need(entry, rest, True, refuted and explain(*refuted), (), rest.signals != signals)
 
 
-def _prevented(clocks: Clocks) -> dict[Entry, dict[Collision, None]]:
+def _prevented(clocks: Clocks, exclusion: Exclusion) -> dict[Entry, dict[Collision, None]]:
     unfolding, run, team = clocks.unfolding, clocks.unfolding.run, clocks.unfolding.robots
     sync, signals = unfolding.plan
     entries: dict[object, Entry] = {(m.at, n): m for m in sync for n in m.robots or team}
     entries |= {(run.wrap(s.awaited), s.receiver, s.sender, s.sent - s.awaited): s for s in signals}
     found: dict[Entry, dict[Collision, None]] = {}
-    for handover in handovers(unfolding):
+    for handover in handovers(unfolding, exclusion):
         (leader, left), (robot, count) = handover.left or (0, 0), handover.entered
         collision = Collision((team[leader], team[robot]), (handover.cell,))
         while left and robot != leader and clocks.known(robot, count, leader) >= left:

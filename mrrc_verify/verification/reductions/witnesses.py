@@ -22,10 +22,10 @@ def by_witnesses(formula: Formula, mission: Mission, run: Run) -> list[Formula]:
     breach = normal_form(op("!", rule))
     fixed, wanted = [], []
     for literal in operands_of("&", breach) or (breach,):
-        if crowd := _crowd(literal):
-            cells = mission.regions[crowd[0]].intersection(run.visitors)
+        if found := crowd(literal):
+            cells = mission.regions[found[0]].intersection(run.visitors)
             robots = sorted({robot for cell in cells for robot in run.visitors[cell]})
-            wanted.append(([Atom(crowd[0], mission.robots[robot]) for robot in robots], crowd[1]))
+            wanted.append(([Atom(found[0], mission.robots[robot]) for robot in robots], found[1]))
         else:
             fixed.append(literal)
     seen = {atom.robot for atoms, _ in wanted for atom in atoms}
@@ -37,7 +37,7 @@ def by_witnesses(formula: Formula, mission: Mission, run: Run) -> list[Formula]:
     return [op("G", op("!", ban)) for ban in bans] or [TRUE]
 
 
-def _crowd(literal: Formula) -> tuple[str, int] | None:
+def crowd(literal: Formula) -> tuple[str, int] | None:
     """The region and the number, if the literal says that at least so many robots are in it."""
     negated = operands_of("!", literal)
     match negated[0] if negated else literal, bool(negated):
