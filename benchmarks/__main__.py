@@ -7,6 +7,7 @@ from statistics import fmean
 
 import mrrc_verify as mv
 from benchmarks import families
+from benchmarks.signals import signals, trade
 from benchmarks.timing import floor, ours, print_table, timed
 
 PATROLS = {"3x40": 3, "4x200": 10, "6x1000": 10, "20x2000": 25, "100x10000": 25}
@@ -165,7 +166,10 @@ def driving(args, scratch):
 
 
 def main():
-    tables = {table.__name__: table for table in (instances, hard, growth, reading, driving)}
+    tables = {
+        table.__name__: table
+        for table in (signals, trade, instances, hard, growth, reading, driving)
+    }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
         "tables", nargs="*", metavar="TABLE", help=f"of {', '.join(tables)} (default: all)"
@@ -178,7 +182,7 @@ def main():
     print(f"One floor is {floor():.2f} s. Times are in floors.")
     with tempfile.TemporaryDirectory() as scratch:
         for name in args.tables or tables:
-            if name == "instances" and not args.instances.is_dir():
+            if name in ("instances", "trade") and not args.instances.is_dir():
                 print(f"\nSkipped: there are no instances in {args.instances}")
                 continue
             tables[name](args, Path(scratch))

@@ -1,8 +1,10 @@
-"""Fleets on grids, with paths found by priority inheritance (PIBT), as LaCAM's first ones are."""
+"""Fleets on grids, with paths found by priority inheritance (PIBT), and their time of arrival."""
 
+from functools import reduce
 from random import Random
 
 import networkx as nx
+import numpy as np
 
 import mrrc_verify as mv
 
@@ -64,3 +66,33 @@ def _step(grid, cells, distances, urgency, random):
         if robot not in following:
             push(robot, None)
     return [following[robot] for robot in range(len(cells))]
+
+
+def arrival(problem, samples=300):
+    """The robots' mean time of arrival, for moves of weight 1, straight from the definition."""
+    run, index = problem.run, {name: robot for robot, name in enumerate(problem.team)}
+    steps = nx.DiGraph()
+    party = {(m.at, index[r]): m for m in problem.sync or () for r in m.robots or problem.team}
+    moves = {(at, robot) for at in run.moments for robot in run.movers(at)}
+
+    def node(at, robot):
+        return party.get((at, robot), (at, robot))
+
+    for at in run.moments:
+        steps.add_edges_from((node(at - 1, robot), node(at, robot)) for robot in index.values())
+    for s in problem.signals or ():
+        steps.add_edge(node(s.sent - 1, index[s.sender]), node(s.awaited, index[s.receiver]))
+
+    def duration(at, robot):
+        random = np.random.default_rng([at, robot])
+        return 1 + (random.random(samples) < 0.1) * random.uniform(1, 10, samples).astype("f4")
+
+    done, start = {}, np.zeros(samples, "f4")
+    for step in nx.topological_sort(steps):
+        ready = reduce(np.maximum, [done[other] for other in steps.pred[step]] or [start])
+        own = [step]
+        if isinstance(step, mv.Moment):
+            own = [(step.at, index[name]) for name in step.robots or problem.team]
+        taken = [duration(*each) for each in own if each in moves]
+        done[step] = (ready + np.max(taken, 0)).astype("f4") if taken else ready
+    return float(np.mean([done[node(run.moments[-1], robot)] for robot in index.values()]))

@@ -42,7 +42,8 @@ if TYPE_CHECKING:
     from mrrc_verify.pipeline.export import export
     from mrrc_verify.pipeline.plan import Planning, plan
     from mrrc_verify.pipeline.simulate import Simulation, simulate
-    from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
+    from mrrc_verify.pipeline.sync_result import Synchronization
+    from mrrc_verify.pipeline.synchronize import synchronize
     from mrrc_verify.pipeline.verify import Verification, verify
     from mrrc_verify.simulation.disturbances import Disturbances
     from mrrc_verify.simulation.trial import Trial
@@ -61,7 +62,8 @@ _LATER = {
     "pipeline.export": ("export",),
     "pipeline.plan": ("Planning", "plan"),
     "pipeline.simulate": ("Simulation", "simulate"),
-    "pipeline.synchronize": ("Synchronization", "synchronize"),
+    "pipeline.sync_result": ("Synchronization",),
+    "pipeline.synchronize": ("synchronize",),
     "pipeline.verify": ("Verification", "verify"),
     "simulation.disturbances": ("Disturbances",),
     "simulation.trial": ("Trial",),

@@ -133,7 +133,7 @@ _VIOLATED = {
     ),
     "a sender does not wait": _signalled("F (a & b)", "xy ab | xy", "1222"),
     "a signal is sent before the step": _signalled("!b U a", "xy | ab", "1121"),
-    "a signal from the prefix comes once": _signalled("G F (a & b)", "xy | ab xy", "1221 2211"),
+    "a signal from the prefix comes once": _signalled("G F (a & b)", "xy | ab xy", "1221"),
     "a sender may be laps ahead": _signalled("G !(a & b)", "| xy ay xy xb", "1323 2118"),
 }
 

@@ -61,6 +61,11 @@ def bare(formula, run, *sync, **more):
     )
 
 
+def signals(*texts):
+    """Each is `sender sent receiver awaited`."""
+    return [mv.PlannedSignal(a, int(s), b, int(w)) for a, s, b, w in map(str.split, texts)]
+
+
 def crowd(robots, length=8):
     """A plan that holds, but has too many executions for any checker to list."""
     laps = [[f"{r}_{t}" for r in range(robots)] for t in range(length)]

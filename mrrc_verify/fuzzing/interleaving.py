@@ -15,7 +15,7 @@ import networkx as nx
 
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.execution.coordinator import Coordinator
-from mrrc_verify.execution.strategy import SignalEntry, Strategy, queues
+from mrrc_verify.execution.strategy import Strategy, queues
 from mrrc_verify.formats.strategies import read_strategies, strategies_json
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import op
@@ -55,7 +55,8 @@ class Schedules:
         self._problem = problem
         self._index = {name: n for n, name in enumerate(problem.team)}
         self._teams = [[Coordinator(written[name]) for name in problem.team]]
-        number = {_key(self._teams[0]): 0}
+        far = 2 * len(problem.team) * bool(problem.signals)
+        number = {_key(self._teams[0], far): 0}
         self._edges: list[list[tuple[int, Duties]]] = []
         self._able: list[set[int]] = []
         for state, team in enumerate(self._teams):
@@ -64,7 +65,7 @@ class Schedules:
             self._edges.append([] if steps else [(state, frozenset())])
             for robots, moving in steps:
                 following = self._after(team, robots, moving)
-                if (n := number.setdefault(_key(following), len(number))) == len(self._teams):
+                if (n := number.setdefault(_key(following, far), len(number))) == len(self._teams):
                     self._teams.append(following)
                 self._edges[state].append((n, frozenset(able.difference(robots))))
             if len(number) > MAX_STATES:
@@ -151,8 +152,11 @@ def _steps(team: list[Coordinator]) -> Iterator[tuple[list[int], bool]]:
             yield [n for group in chosen for n in group], True
 
 
-def _key(team: list[Coordinator]) -> Hashable:
-    """The team's state with its laps counted relatively, so that there are finitely many."""
+def _key(team: list[Coordinator], far: int) -> Hashable:
+    """The team's state with its laps counted relatively, so that there are finitely many.
+
+    Signals make the first laps unlike the others, and let a robot get up to `far` laps ahead.
+    """
 
     def one(robot: Coordinator) -> Hashable:
         own, due = robot.strategy, robot._next
@@ -161,13 +165,11 @@ def _key(team: list[Coordinator]) -> Hashable:
         )
         if due is None:
             return place
-        # Signals make the first laps unlike the others, and let a robot get laps ahead.
-        far = 2 * len(team) * any(isinstance(entry, SignalEntry) for entry in own.queue)
         heard = [
             (min(2 + far, max(-2 if far else -1, lap - due.lap)), *rest)
             for lap, *rest in robot._heard.values()
         ]
-        entry = robot.passed - due.lap * sum(entry.repeats for entry in own.queue)
+        entry = robot.passed - due.lap * len(own._laps[1])
         ahead = due.after_moves - robot.moves
         return place, entry, min(due.lap, 2 if far else 0), ahead, robot._phase, *heard
 

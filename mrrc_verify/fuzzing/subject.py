@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import LimitError, ProblemError
-from mrrc_verify.pipeline.synchronize import Synchronization, synchronize
+from mrrc_verify.pipeline.sync_result import Synchronization
+from mrrc_verify.pipeline.synchronize import synchronize
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal
 from mrrc_verify.problem.specification import plan_of

@@ -1,4 +1,4 @@
-"""Among runs of one cost, looks for the one that needs the fewest handshakes.
+"""Among runs of one cost, looks for the one that needs the fewest handshakes, or messages.
 
 It takes some runs and a budget, and gives the best run with its sync plan. Retiming keeps the moves
 and so the cost, and each candidate is checked against the mission and synchronized in full.
@@ -6,12 +6,14 @@ and so the cost, and each candidate is checked against the mission and synchroni
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from random import Random
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import InfeasibleError, LimitError
 from mrrc_verify.base.log import progress
-from mrrc_verify.pipeline.synchronize import Synchronization, synchronized
+from mrrc_verify.pipeline.sync_result import Synchronization
+from mrrc_verify.pipeline.synchronize import synchronized
 from mrrc_verify.planning.criteria import admits
 from mrrc_verify.planning.retiming import compacted, one_at_a_time, shifted
 from mrrc_verify.problem import Problem
@@ -39,6 +41,7 @@ def quietest(
     best: Synchronization | None = None
     failure: Exception = InfeasibleError("there is no run")
     tried: set[Run] = set()
+    quick = replace(settings, exact=not (settings.signals and budget))
 
     def candidates() -> Iterator[Run | None]:
         yield runs[0]
@@ -60,7 +63,7 @@ def quietest(
         try:
             until = deadline.share(0.5) if best else deadline
             found = synchronized(
-                problem.replace(run=run, sync=None, signals=None), settings, checking, until
+                problem.replace(run=run, sync=None, signals=None), quick, checking, until
             )
             if best is None or _rank(found, settings) < _rank(best, settings):
                 best = found
@@ -76,6 +79,10 @@ def quietest(
             break
     if best is None:
         raise failure
+    if quick != settings and not best.optimal:
+        with suppress(LimitError):
+            found = synchronized(best.problem, settings, checking, deadline)
+            best = min(found, best, key=lambda each: _rank(each, settings))
     return best
 
 

@@ -15,7 +15,7 @@ from mrrc_verify.pipeline.alternatives import affordable, quietest
 from mrrc_verify.pipeline.plan import Planning, planned
 from mrrc_verify.pipeline.simulate import Simulation, simulated
 from mrrc_verify.pipeline.stage import Stage
-from mrrc_verify.pipeline.synchronize import Synchronization
+from mrrc_verify.pipeline.sync_result import Synchronization
 from mrrc_verify.pipeline.verify import Verification, verified
 from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.settings import PlanSettings
@@ -95,6 +95,7 @@ class Deployment(Stage):
         return self.verification._headline()._replace(
             run_proof=self.planning._proof if self.planning else None,
             sync_proof=self.synchronization._proof if self.synchronization else None,
+            dependency_graph=self.synchronization._beside if self.synchronization else None,
         )
 
 

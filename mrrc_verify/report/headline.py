@@ -23,6 +23,8 @@ class Headline(NamedTuple):
     run_proof: str | None = None
     sync_proof: str | None = None
     """What the stage proved of its cost; None for a part that was given."""
+    dependency_graph: tuple[str, str] | None = None
+    """Its messages, and the plan's pace beside its own."""
 
     def facts(self, problem: Problem) -> dict[str, Any]:
         """Each card has a title, a figure, and a line under it."""
@@ -35,6 +37,7 @@ class Headline(NamedTuple):
         if problem.signals:
             handshakes, messages = messages, plural(len(problem.signals), "signal")
             messages += f" and {plural(len(sync), 'moment')}" * bool(sync)
+        beside = [["Dependency graph", *self.dependency_graph]] if self.dependency_graph else []
         return {
             "verdict": self.verdict.value,
             "cards": [
@@ -46,6 +49,7 @@ class Headline(NamedTuple):
                 ],
                 ["Cost of the run", cost, self.run_proof or _GIVEN],
                 ["Synchronization", handshakes, f"{self.sync_proof or _GIVEN}; {messages}"],
+                *beside,
             ],
             "doubts": [*problem.warnings, *(caveat(problem.mission, run) if self.verdict else ())],
         }

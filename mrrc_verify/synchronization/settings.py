@@ -23,6 +23,8 @@ class SyncSettings:
     """Seek the fewest messages, mostly one-way signals, in place of the fewest handshakes."""
     max_delay: float | None = None
     """With signals, the delay allowed over the dependency graph. More of it saves messages."""
+    exact: bool = True
+    """With signals, go on to the least for a small run. That can take some seconds."""
 
     def __post_init__(self) -> None:
         if self.method not in ("minimum", "paper"):

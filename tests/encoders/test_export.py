@@ -41,6 +41,7 @@ def test_stock_checkers(format, tmp_path):
         (model("paper_run"), True),
         (model("stuck_automaton"), False),
         (AWKWARD, True),
+        *((case.problem, bool(case.verdict)) for case in CASES if "lap" in case.name),
     ):
         assert stock_holds(format, mv.export(problem, format), tmp_path) == holds
 
@@ -109,3 +110,13 @@ def test_the_command(cli):
     )
     mistyped = cli("export", MODELS / "paper_map.yaml", "--format", "dot", "--robot", "gren")
     assert (mistyped.status, "did you mean 'green'" in mistyped.err) == (2, True)
+
+
+def test_an_encoder_gets_only_what_it_declares(monkeypatch):
+    from mrrc_encoders.dot import DotEncoder
+
+    signalled = next(case.problem for case in CASES if case.problem.signals)
+    assert "digraph" in mv.export(signalled, "dot")
+    monkeypatch.setattr(DotEncoder, "understands", mv.Encoder.understands)
+    with pytest.raises(mv.ProblemError, match="understands signals"):
+        mv.export(signalled, "dot")

@@ -1,7 +1,7 @@
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mrrc_verify as mv
@@ -9,7 +9,10 @@ from mrrc_verify import Coordinator, Moment, Signal
 from mrrc_verify.execution.strategy import queues
 from mrrc_verify.fuzzing import problems, sync_plans
 from mrrc_verify.fuzzing.interleaving import Schedules
-from tests.support import bare
+from mrrc_verify.fuzzing.signal_generators import near_misses, signalled
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.verification.unfolding import Unfolding
+from tests.support import bare, signals
 
 
 def test_a_signal_of_the_last_lap_does_not_release_this_one():
@@ -23,9 +26,35 @@ def test_a_signal_of_the_last_lap_does_not_release_this_one():
 
 
 @given(st.data(), st.integers())
-def test_late_repeated_reordered_and_lost_signals(data, seed):
+def test_late_repeated_reordered_and_lost_handshakes(data, seed):
     problem = data.draw(problems())
-    problem = problem.replace(sync=data.draw(sync_plans(problem.run)))
+    check_under_a_bad_radio(problem.replace(sync=data.draw(sync_plans(problem.run))), seed)
+
+
+@given(signalled() | near_misses(), st.integers())
+def test_late_repeated_reordered_and_lost_signals(problem, seed):
+    assume(not mv.verify(problem.replace(formula="true", avoid_collisions=False)).deadlock)
+    check_under_a_bad_radio(problem, seed)
+
+
+def test_a_signal_is_one_message_and_its_sender_does_not_wait():
+    sender, receiver = map(
+        Coordinator, queues(bare("true", "xy | ab", signals=signals("r1 2 r2 1")))
+    )
+    assert (receiver.in_position(), receiver.waiting, sender.order) == ([], True, "move")
+    (reminder,) = receiver.remind()
+    assert sender.receive(reminder) == sender.moved() == []
+    assert sender.in_position() == sender.receive(reminder) == [Signal("r1", "r2", 0, 2, 0)]
+    assert receiver.receive(Signal("r1", "r2", 0, 2, 0)) == [] and receiver.order == "move"
+
+
+def test_a_last_lap_ends_as_late_as_the_others_need():
+    problem = bare("true", "| ax by cz", signals=signals("r1 6 r2 3", "r2 2 r1 3"))
+    trial = mv.simulate(problem, laps=2).plan
+    assert trial.word[-1] == ("c", "x") and trial.followed and not trial.missed
+
+
+def check_under_a_bad_radio(problem, seed):
     team = {strategy.name: Coordinator(strategy, laps=2) for strategy in queues(problem)}
     random, air, word = Random(seed), [], [problem.run.at(1)]
     for _ in range(100_000):
@@ -56,4 +85,5 @@ def test_late_repeated_reordered_and_lost_signals(data, seed):
                 word.append(tuple(each.cell for each in team.values()))
     else:
         pytest.fail("the team did not finish its laps")
-    assert Schedules(problem).allows(mv.Execution(tuple(word), problem.run.suffix))
+    onward = Unfolding(problem.run, problem.team, plan_of(problem)).execution().suffix
+    assert Schedules(problem).allows(mv.Execution(tuple(word), onward))

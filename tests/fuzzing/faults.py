@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import mrrc_verify as mv
 from mrrc_backends.reference import ReferenceBackend
+from mrrc_backends.spot import SpotBackend
 from mrrc_verify.execution.strategy import queues
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Tableau
+from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.fair_lasso import fair_lasso
+from mrrc_verify.verification.separation import handovers
 
 
 class Restricted(mv.Backend):
@@ -101,3 +104,58 @@ def drops_its_last_moment(problem):
 
 def lockstep(problem):
     return [mv.Moment(at, "strong") for at in problem.run.moments]
+
+
+class Misreading(SpotBackend):
+    """A checker that is right about the signals as it reads them."""
+
+    def check(self, query, timeout):
+        signals = tuple(self.reading(signal, query.run) for signal in query.signals)
+        misread = replace(query, signals=signals)
+        try:
+            mv.Problem(formula="true", run=query.run, sync=query.sync, signals=signals)
+            assert misread.automaton
+        except mv.MrrcError:
+            misread = query
+        return super().check(misread, timeout)
+
+
+class SendsAfterItsStep(Misreading):
+    name = "late"
+
+    def reading(self, signal, run):
+        return replace(signal, sent=signal.sent + 1)
+
+
+class ForgetsTheLap(Misreading):
+    name = "lapless"
+
+    def reading(self, signal, run):
+        return replace(signal, sent=run.wrap(signal.sent), awaited=run.wrap(signal.awaited))
+
+
+def handovers_of_the_prefix_only(unfolding, exclusion):
+    return (h for h in handovers(unfolding, exclusion) if h.moment < unfolding.run.suffix_start)
+
+
+def handovers_without_swaps(unfolding, exclusion):
+    return (each._replace(swap=False) for each in handovers(unfolding, exclusion))
+
+
+def clocks_that_count_the_next_step(clocks, robot, count, other, known=Clocks.known):
+    return known(clocks, robot, count, other) + (other != robot)
+
+
+def queues_that_take_any_laps_message(problem):
+    def blurred(entry):
+        return (
+            replace(entry, other_end=(-1, entry.other_end[1])) if entry.type == "await" else entry
+        )
+
+    return tuple(replace(s, queue=tuple(map(blurred, s.queue))) for s in queues(problem))
+
+
+def drops_a_signal_sent_once(problem):
+    found = mv.synchronize(problem, signals=True)
+    once = [s for s in found.signals if min(s.sent, s.awaited) < problem.run.suffix_start]
+    return [*found.sync, *(signal for signal in found.signals if signal not in once[:1])]

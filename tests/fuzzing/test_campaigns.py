@@ -11,11 +11,14 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_property(name):
-    campaign = fuzz(examples={"driving": 25, "parser": 600}.get(name, 80), properties=[name])
+    campaign = fuzz(
+        examples={"driving": 25, "fewest-signals": 30, "parser": 600}.get(name, 80),
+        properties=[name],
+    )
     assert campaign.findings == []
 
 
-@pytest.mark.parametrize("name", ["verdict", "agreement"])
+@pytest.mark.parametrize("name", ["verdict", "agreement", "signals"])
 def test_the_symbolic_engine(name):
     require_backend("spot")
     from mrrc_backends.spot import SpotBackend
@@ -31,6 +34,11 @@ def test_most_runs_are_fragile_and_every_shape_is_reached():
     covered = campaign.coverage
     assert covered["holds in lockstep, fails with no synchronization"] > covered["a run"] / 2
     assert len(covered) == 15
+
+
+def test_every_shape_of_signal_is_reached():
+    covered = fuzz(examples=100, properties=["signals"]).coverage
+    assert sum("signal" in shape or "parties" in shape for shape in covered) == 5
 
 
 @needs_shared

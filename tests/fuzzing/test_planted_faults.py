@@ -6,8 +6,9 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
+from mrrc_verify.verification import separation
 from tests.fuzzing import faults
-from tests.support import bare
+from tests.support import bare, require_backend
 
 pytestmark = pytest.mark.slow
 
@@ -47,3 +48,32 @@ def test_a_deadlock_of_some_robots_is_reported_while_others_go_on():
     problem = bare("true", "xyz ayz | abz abc", mv.Moment(2, "weak", ("r1", "r2")))
     assert interleave(problem) is None
     assert interleave(problem, faults.queues_by_individual_index(problem)).kind == "deadlock"
+
+
+@pytest.mark.parametrize("checker", [faults.SendsAfterItsStep, faults.ForgetsTheLap])
+def test_checkers_that_misread_signals(checker):
+    require_backend("spot")
+    (finding,) = fuzz(backend=checker(), properties=["signals"]).findings
+    assert_small(finding)
+    assert 1 <= len(finding.example["signals"]) <= 3
+
+
+@pytest.mark.parametrize(
+    ("place", "name", "fault"),
+    [
+        (separation, "handovers", faults.handovers_of_the_prefix_only),
+        (separation, "handovers", faults.handovers_without_swaps),
+        (separation.Clocks, "known", faults.clocks_that_count_the_next_step),
+        (interleaving, "queues", faults.queues_that_take_any_laps_message),
+    ],
+    ids=lambda each: getattr(each, "__name__", ""),
+)
+def test_faults_in_the_clocks_and_in_the_robots(monkeypatch, place, name, fault):
+    monkeypatch.setattr(place, name, fault)
+    (finding,) = fuzz(properties=["clocks"]).findings
+    assert_small(finding)
+
+
+def test_a_synchronizer_that_drops_a_signal():
+    (finding,) = fuzz(synchronizer=faults.drops_a_signal_sent_once).findings
+    assert_small(finding)

@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import mrrc_verify as mv
-from tests.support import MODELS, NASTY, deployed, nasty_problem, require
+from benchmarks.fleets import fleet
+from tests.support import MODELS, NASTY, bare, deployed, nasty_problem, require, signals
 
 pytestmark = pytest.mark.slow
 
@@ -134,3 +135,37 @@ def test_results_show_themselves_in_a_notebook(browser, tmp_path):
     with opened(browser, tmp_path / "cells.html") as page:
         assert page.frame_locator("iframe").locator(".robot").count() == 3
         assert "proven minimum" in page.inner_text("body")
+
+
+def test_signals_are_drawn_with_their_reasons(browser, tmp_path):
+    problem = nasty_problem()
+    robots = [mv.Robot(f"{NASTY}{n}", robot.start) for n, robot in enumerate(problem.robots)]
+    mv.deploy(problem.replace(robots=robots), alternatives=0, signals=True).write(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        entries = page.locator("#moments li").count()
+        assert page.locator("#timeline path.signal").count() == 3 * entries > 0
+        assert NASTY in page.inner_text("#moments")
+        assert page.inner_text("#moments").count("Without it, there is a timing") == entries
+        page.get_by_text("Show it").first.click()
+        assert page.locator("#timeline .lit").count() >= 3
+        page.get_by_text("Show that execution").first.click()
+        assert page.inner_text("#note").startswith("Without the signal")
+
+
+def test_a_fleets_report_has_the_dependency_graph_and_the_cell_that_each_signal_guards(
+    browser, tmp_path
+):
+    deployment = mv.deploy(fleet(25, 14), signals=True)
+    deployment.write(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "our mean arrival is" in page.inner_text("#cards")
+        entries = len(deployment.problem.signals) + len(deployment.problem.sync)
+        assert page.inner_text("#moments").count("It keeps r") == entries > 40
+
+
+def test_a_circle_of_waits_is_told(browser, tmp_path):
+    problem = bare("true", "xy | ab", signals=signals("r1 2 r2 1", "r2 2 r1 1"))
+    mv.verify(problem).write_report(tmp_path / "page.html")
+    with opened(browser, tmp_path / "page.html") as page:
+        assert page.inner_text("#verdict") == "violated"
+        assert "r1 waits in x" in page.inner_text("#note")

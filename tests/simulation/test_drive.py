@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import mrrc_verify as mv
+from benchmarks.fleets import fleet
 from tests.support import deployed, model
 
 MEETINGS = {"p1", "p4", "p6"}, {"p2", "p5"}
@@ -145,3 +146,24 @@ def test_a_hair_thin_passage(width):
     world = mv.Map(boundary, {"a": [(0, 0), (1, 0), (0, 1)], "b": [(9, 2), (10, 1), (10, 2)]})
     problem = mv.Problem(formula="G F a & G F b", map=world, robots=[mv.Robot("r", (1, 1))])
     assert mv.deploy(problem, laps=2).simulation.plan.followed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["paper_map", "fleet"])
+def test_signals_are_honoured_under_a_bad_radio(name):
+    problem = fleet(15, 9) if name == "fleet" else deployed(name).problem
+    found = mv.synchronize(problem, signals=True, weak_only=True)
+    quiet = mv.simulate(found.problem, laps=2)
+    assert quiet.plan.messages == 2 * found.messages.per_lap + found.messages.once
+    assert quiet.unsynchronized.missed and not quiet.lockstep.missed
+    for seed in range(3):
+        noise = mv.Disturbances(latency=2, loss=0.4)
+        trial = mv.simulate(found.problem, laps=2, seed=seed, disturbances=noise).plan
+        assert trial.followed and trial.satisfied and not trial.missed
+        assert trial.messages > quiet.plan.messages
+
+
+def test_a_drive_ends_when_the_last_robot_rests_although_others_pause():
+    run = mv.Run([[f"a{robot}" for robot in range(60)]], [[f"b{robot}" for robot in range(60)]])
+    trial = mv.simulate(mv.Problem(formula="true", run=run)).plan
+    assert trial.duration < trial._trace.times[-2] + 10 and trial.duration < 30

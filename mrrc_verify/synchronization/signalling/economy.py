@@ -4,35 +4,21 @@ It takes an order, and gives a plan that implies it. The laps come first. What t
 the prefix is then met by signals that come once.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mrrc_verify.base.deadline import NEVER, Deadline
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Plan, Traffic, parks
+from mrrc_verify.problem.run import Plan, parks
 from mrrc_verify.problem.signals import with_ways_back
+from mrrc_verify.synchronization.signalling.baseline import Baseline
 from mrrc_verify.synchronization.signalling.horizon import Horizon, Laps, Once, weights_of
 from mrrc_verify.synchronization.signalling.merging import merged, reduced
 from mrrc_verify.synchronization.signalling.network import Array, Links
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, order_of, spelt
 from mrrc_verify.synchronization.signalling.timing import Delays
 
-_USED = 0.9  # of the delay allowed; other samples of delays will give another figure
-
-
-class Baseline(NamedTuple):
-    """The dependency graph beside a plan. Times are of arrival, or of a lap if the run repeats."""
-
-    messages: Traffic
-    rings: int
-    time: float
-    plan_time: float
-
-    @property
-    def delay(self) -> float:
-        return self.plan_time / self.time - 1 if self.time else 0.0
+_USED = 0.85  # of the delay allowed, since the mean of other samples is some tenths of a point off
 
 
 class Economy:

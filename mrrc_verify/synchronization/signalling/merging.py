@@ -18,7 +18,8 @@ from mrrc_verify.synchronization.signalling.timing import Delays
 
 _NEIGHBOURS = 3  # a robot's signals that are paired with each; all pairs gain under one per cent
 _BATCH, _SMALLEST_BATCH = 0.05, 0.001  # the share of the links that goes between two estimates
-_SAMPLES = 256
+_RUNNERS_UP = 6
+_SAMPLES = 48, 256
 # A wait costs its urgency, and some for the slack that it uses up. Times are in mean moves.
 _TOLERANCE, _SLACK, _SLACK_SQUARED = 3.0, 0.2, 0.02
 
@@ -38,26 +39,29 @@ def merged(horizon: Horizon, links: Links, limit: Array | None, deadline: Deadli
     if links.shape[1] < 2:
         return links
     # Merges are chosen under some samples and judged under others, or luck would pass for skill.
-    steering, judging = Delays(horizon, 1, _SAMPLES), None if limit is None else Delays(horizon)
+    steering, judging = Delays(horizon, 1, *_SAMPLES), None if limit is None else Delays(horizon)
     batch = links.shape[1]
     while not deadline.passed:
         progress.info("sync: %d signals", count := links.shape[1])
         batch = min(batch, max(1, int(count * _BATCH * (2 if limit is None else 1))))
-        new = _apart(horizon, links, _merges(horizon, links, steering), batch)
-        for tried in _attempts(new, max(1, int(count * _SMALLEST_BATCH))):
+        new = _apart(horizon, links, _merges(horizon, links, steering), batch + _RUNNERS_UP)
+        for tried in _attempts(new, batch, int(count * _SMALLEST_BATCH)):
             fewer = reduced(horizon, np.hstack([links, tried]))
             if judging is None or limit is None or (judging.times(fewer) <= limit).all():
-                links, batch = fewer, batch if tried is new else tried.shape[1]
+                links, batch = fewer, batch if tried.shape[1] == new.shape[1] else tried.shape[1]
                 break
         if links.shape[1] >= count:
             break
     return links
 
 
-def _attempts(new: Links, fewest: int) -> Iterator[Links]:
-    while new.size:
-        yield new
-        new = new[:, : size if (size := new.shape[1] // 2) >= fewest else 0]
+def _attempts(new: Links, batch: int, fewest: int) -> Iterator[Links]:
+    """Ever fewer of the first links. Where single ones count, the estimate may have misled."""
+    while new.size and batch >= max(1, fewest):
+        yield new[:, :batch]
+        batch = min(batch, new.shape[1]) // 2
+    for number in range(1, min(new.shape[1], 0 if fewest else _RUNNERS_UP)):
+        yield new[:, number : number + 1]
 
 
 def _apart(horizon: Horizon, links: Links, merges: _Merges, most: int) -> Links:

@@ -17,7 +17,8 @@ from mrrc_verify.synchronization.thinning import fewer_participants, removals
 from mrrc_verify.verification.checker import Checker, Part
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
-_MOST_TRIED = 100  # precedences; past that the checks are dear, and merging does nearly as well
+# Past these sizes the checks are dear, and merging does nearly as well.
+_MOST_TRIED, _LARGEST_THINNED, _LARGEST_DISSOLVED = 100, 4, 6
 
 
 class Requirements:
@@ -49,14 +50,16 @@ class Requirements:
             fewer = fewer_participants(sync, team, lambda s: not checker.refute(part, Plan(s)))
             sync = [sync, *fewer][-1]
         order, holds = _written_out(part, sync), partial(self._holds, part)
-        for step in () if keep_groups else sorted(s for group in order.groups for s in group):
+        party = max((len(moment.robots or team) for moment in sync), default=0)
+        members = sorted(step for group in order.groups for step in group)
+        for step in () if keep_groups or party > _LARGEST_DISSOLVED else members:
             order = next(filter(holds, _without_member(order, step, part.run)), order)
         items = sorted(order.per_lap) + sorted(order.once)
 
         def without(gone: set[Precedence]) -> Order:
             return order._replace(once=order.once - gone, per_lap=order.per_lap - gone)
 
-        if len(items) > _MOST_TRIED:
+        if len(items) > _MOST_TRIED or party > _LARGEST_THINNED:
             return order
         return without([set(), *removals(items, lambda gone: holds(without(gone)))][-1])
 

@@ -6,16 +6,18 @@ the least. Whichever way the plan was found, it is verified in the end.
 """
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.errors import InfeasibleError, InternalError
+from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Plan, Traffic, parks
 from mrrc_verify.synchronization.search import require_lockstep
 from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.synchronization.signalling.baseline import Baseline
 from mrrc_verify.synchronization.signalling.bounds import linked
-from mrrc_verify.synchronization.signalling.economy import Baseline, Economy
+from mrrc_verify.synchronization.signalling.economy import Economy
 from mrrc_verify.synchronization.signalling.exact import ExactSearch, is_small
 from mrrc_verify.synchronization.signalling.order import Order, joined, visiting_order
 from mrrc_verify.synchronization.signalling.requirements import Requirements
@@ -48,9 +50,10 @@ def find_signals(
     plan = None
     if not (settings.weak_only and order.groups):
         plan = economy.plan(order, deadline.share(0.6))
-    eventual = None if parks(run) else checker.eventual()
-    bound = linked(checker, eventual)
-    if is_small(run):
+    eventual, bound = None if parks(run) else checker.eventual(), Traffic(0, 0)
+    with suppress(LimitError):  # a plan is worth having without a bound
+        bound = linked(checker, eventual)
+    if is_small(run) and (settings.exact or plan is None):
         search = ExactSearch(checker, eventual, economy.is_prompt, settings.weak_only)
         plan, bound = search.improve(plan, bound)
     if plan is None:

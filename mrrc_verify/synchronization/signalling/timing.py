@@ -7,21 +7,21 @@ from mrrc_verify.synchronization.signalling.horizon import Horizon
 from mrrc_verify.synchronization.signalling.network import Array, Links, Network
 
 _HELD_UP, _LONGEST = 0.1, 10
-_DRAWS, _FEWEST_SAMPLES = 6_000_000, 48  # a large fleet averages over its own robots
+_DRAWS = 6_000_000
 
 
 class Delays:
     """Samples of how long each move takes. One seed gives the same ones for every plan of a run."""
 
-    def __init__(self, horizon: Horizon, seed: int = 0, most: int = 1500) -> None:
+    def __init__(
+        self, horizon: Horizon, seed: int = 0, fewest: int = 128, most: int = 1500
+    ) -> None:
+        """A larger run gets fewer samples."""
         self._horizon, nodes, weights = horizon, horizon.nodes, horizon.weights
         moves = max(1, int(np.count_nonzero(weights)))
         self.unit = float(weights.sum(dtype=float)) / moves or 1.0
         """A move's mean weight."""
-        random, samples = (
-            np.random.default_rng(seed),
-            np.clip(_DRAWS // moves, _FEWEST_SAMPLES, most),
-        )
+        random, samples = np.random.default_rng(seed), min(most, max(fewest, _DRAWS // moves))
         # A node's lead is the time of its robot's moves since the node before.
         self.duration, self._lead = np.zeros((2, nodes.count, samples), np.float32)
         """By vertex and sample. A group arrives together."""

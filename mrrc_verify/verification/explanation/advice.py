@@ -9,6 +9,7 @@ from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.collisions import banned_by
 
+_FLEET = 6  # past so many robots, handshakes against collisions are slow to find, and dear
 UNTANGLE = "Drop one of these waits, or let `mrrc-verify sync --signals` find a plan that holds."
 
 
@@ -24,7 +25,9 @@ def in_words(part: Formula, mission: Mission) -> str:
 
 
 def another_plan(problem: Problem, acceptance: Acceptance) -> str:
-    option = " --acceptance paper" * (acceptance == "paper") + " --signals" * bool(problem.signals)
+    fleet = problem.avoid_collisions and len(problem.team) > _FLEET
+    option = " --signals" * bool(problem.signals or fleet)
+    option = " --acceptance paper" if acceptance == "paper" else option
     return (
         f"Other timings may break it too. `mrrc-verify sync{option}` finds a whole plan that "
         "holds, in one step."
@@ -40,6 +43,6 @@ def another_run(problem: Problem) -> str:
 def costly(problem: Problem) -> list[str]:
     """A line that points to signals, if handshakes send far more than a message a robot."""
     messages = problem.require_run().messages(problem.sync or ())
-    if problem.signals or max(messages) <= 4 * len(problem.team):
+    if problem.signals or max(messages) <= 2 * len(problem.team):
         return []
     return ["  --signals finds a plan of one-way signals, which mostly needs far fewer messages"]
