@@ -14,7 +14,7 @@ from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict, foreign
-from mrrc_verify.verification.checker import query_of
+from mrrc_verify.verification.queries import query_of
 from mrrc_verify.verification.registry import get_backend
 
 __all__ = ["CASES", "Case", "failures"]

@@ -8,7 +8,7 @@ from mrrc_verify.formula.syntax import TRUE
 from mrrc_verify.problem import Problem
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import foreign
-from mrrc_verify.verification.checker import query_of
+from mrrc_verify.verification.queries import query_of
 
 
 def export(

@@ -13,7 +13,7 @@ from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.simulation.engine import Trace
 from mrrc_verify.verification.automaton import TeamAutomaton
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.verification.checker import mission_on
+from mrrc_verify.verification.queries import mission_on
 from mrrc_verify.verification.replay import replay
 from mrrc_verify.verification.unfolding import Unfolding
 

@@ -15,8 +15,9 @@ from mrrc_verify.base.log import progress
 from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, Run, SyncPlan, SyncType
 from mrrc_verify.synchronization.hitting_set import cheapest_hitting_set
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.verification.checker import Checker, Part
+from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.obedience import breaches
+from mrrc_verify.verification.parts import Part
 
 
 class MinimumSearch:
@@ -43,7 +44,7 @@ class MinimumSearch:
         checker = self._checker
         while True:
             learnt: dict[tuple[Moment, ...], None] = {}
-            for part in self._parts or checker.parts:
+            for part in self._parts or checker.parts.whole:
                 checker.deadline.check()
                 plan = part.restrict(self.candidate)
                 if execution := checker.refute(part, Plan(plan)):
@@ -59,7 +60,7 @@ class MinimumSearch:
     def completed(self) -> SyncPlan:
         """The candidate, with moments added greedily until it holds. For when time is short."""
         plan = self.candidate
-        for part in self._parts or self._checker.parts:
+        for part in self._parts or self._checker.parts.whole:
             while execution := self._checker.refute(part, Plan(part.restrict(plan))):
                 useful = self._origins(part, self._breached(part.run, execution))
                 least = min(map(self._cost, useful))

@@ -17,8 +17,9 @@ from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
-from mrrc_verify.verification.checker import Checker, mission_on
+from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep, in_words
+from mrrc_verify.verification.queries import mission_on
 from mrrc_verify.verification.settings import CheckSettings
 
 

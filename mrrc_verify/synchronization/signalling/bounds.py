@@ -14,7 +14,7 @@ from mrrc_verify.verification.exclusion import Exclusion, Place
 
 def linked(checker: Checker, eventual: Checker | None) -> Traffic:
     """`eventual` checks what the formula asks of the laps alone."""
-    pairs, larger = _in_need(eventual, Run((), checker.run.suffix), checker.exclusion)
+    pairs, larger = _in_need(eventual, Run((), checker.run.suffix), checker.parts.exclusion)
     listening, unknown = {robot for pair in pairs for robot in pair}, 0
     taken = set(listening)
     for robots in larger:
@@ -22,7 +22,7 @@ def linked(checker: Checker, eventual: Checker | None) -> Traffic:
         taken.update(robots)
     if listening or unknown:
         return Traffic(len(listening) + unknown, 0)
-    pairs, larger = _in_need(checker, checker.run, checker.exclusion)
+    pairs, larger = _in_need(checker, checker.run, checker.parts.exclusion)
     once = sum(len(each) - 1 for each in nx.connected_components(nx.Graph(pairs)))
     return Traffic(0, max(once, bool(larger)))
 
@@ -39,7 +39,7 @@ def _in_need(
         for robot in robots
         if first.setdefault(place, robot) != robot
     ]
-    if checker and any(len(part.mission.robots) > 1 for part in checker.formula_parts):
+    if checker and any(len(part.mission.robots) > 1 for part in checker.parts.formula):
         failures = checker.failures(checker.clocks(Plan()))
         groups += [part.projection.robots for part, _ in failures if part.projection]
     return [g for g in groups if len(g) == 2], [g for g in groups if len(g) > 2]

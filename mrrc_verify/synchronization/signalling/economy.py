@@ -38,8 +38,8 @@ class Economy:
         horizon = (Once if parks(self._run) else Laps)(self._run, self._weights, order)
         return Delays(horizon).times(horizon.links)
 
-    def is_prompt(self, plan: Plan) -> bool:
-        return self._limit is None or bool((self._times(plan) <= self._limit).all())
+    def is_prompt(self, plan: Plan, leeway: float = 0) -> bool:
+        return self._limit is None or bool((self._times(plan) <= self._limit * (1 + leeway)).all())
 
     def baseline(self, plan: Plan) -> Baseline:
         times = float(self._base[0]), float(self._times(plan)[0])
@@ -57,16 +57,17 @@ class Economy:
             self._limit = np.where(beyond, needed * (1 + allowed), np.maximum(self._limit, needed))
             if beyond[0]:
                 warn(
-                    "the waits that the formula needs make a delay of %.0f%% by themselves; "
+                    "the waits found for the formula make a delay of %.0f%% by themselves; "
                     "--max-delay is allowed on top of that",
                     100 * (needed[0] / self._base[0] - 1),
                 )
         fewer = self._plan(order, deadline, merging=True) if self._max_delay else plain
         if parks(self._run):
             return fewer
-        # A signal that had to repeat after all may have undone the gain.
+        # A signal that had to repeat after all was not timed, and may have undone the gain.
+        leeway = (1 + self._max_delay) / (1 + _USED * self._max_delay) - 1
         cheaper = self._run.messages(*fewer) < self._run.messages(*plain)
-        return fewer if cheaper and self.is_prompt(fewer) else plain
+        return fewer if cheaper and self.is_prompt(fewer, leeway) else plain
 
     def _plan(self, order: Order, deadline: Deadline, merging: bool) -> Plan:
         run, team = self._run, self._team

@@ -51,7 +51,7 @@ class ExactSearch:
         self._circles: dict[int, list[int]] = {}
         self._slow: set[int] = set()
         self._work = self._work_allowed = 0
-        self._cut_short = False
+        self._cut_short = False  # whether more messages sent once might have helped
 
     def _signals(self) -> Iterator[PlannedSignal]:
         moments = range(1, len(self._run.tuples) + len(self._run.suffix) + 1)
@@ -70,12 +70,9 @@ class ExactSearch:
 
     def _plan(self, numbers: list[int]) -> Plan:
         entries = [self._entries[number] for number in sorted(numbers)]
-        return Plan(
-            tuple(sorted((e for e in entries if isinstance(e, Moment)), key=lambda m: m.at)),
-            tuple(
-                sorted((e for e in entries if not isinstance(e, Moment)), key=lambda s: s.awaited)
-            ),
-        )
+        sync = sorted((e for e in entries if isinstance(e, Moment)), key=lambda m: m.at)
+        signals = sorted((e for e in entries if not isinstance(e, Moment)), key=lambda s: s.awaited)
+        return Plan(tuple(sync), tuple(signals))
 
     def improve(self, plan: Plan | None, bound: Traffic) -> tuple[Plan | None, Traffic]:
         """The cheapest plan that is known then, and the bound. No plan is cheaper than `bound`."""
@@ -83,9 +80,8 @@ class ExactSearch:
         proving = True
         with suppress(LimitError):
             for per_lap in range(bound.per_lap, best.per_lap + 1):
-                self._work_allowed = self._work + (_WORK - self._work) // (
-                    1 + (per_lap < best.per_lap)
-                )
+                left = _WORK - self._work  # each cost per lap may take half, and the last one all
+                self._work_allowed = self._work + (left // 2 if per_lap < best.per_lap else left)
                 try:
                     for once in count(bound.once * (per_lap == bound.per_lap)):
                         budget = min(best, Traffic(per_lap, once))
@@ -130,18 +126,17 @@ class ExactSearch:
 
     def _within_reach(self, unmet: list[int], left: Traffic) -> bool:
         """Clauses that share no entry need one each."""
-        taken, per_lap, others = 0, 0, 0
+        taken, per_lap, entries = 0, 0, 0
         for clause in sorted(unmet, key=lambda c: (bool(c & ~self._repeating), c.bit_count())):
             if not clause:
                 return False
             if not clause & taken:
                 taken |= clause
-                per_lap, others = (
-                    (per_lap, others + 1) if clause & ~self._repeating else (per_lap + 1, others)
-                )
+                entries += 1
+                per_lap += not clause & ~self._repeating
         if per_lap > left.per_lap:
             return False
-        self._cut_short |= (short := per_lap + others > left.per_lap + left.once)
+        self._cut_short |= (short := entries > left.per_lap + left.once)
         return not short
 
     def _is_circular(self, chosen: list[int], own: int) -> bool:
@@ -180,7 +175,9 @@ class ExactSearch:
         steady = self._eventual and self._eventual.refutation(plan)
         if (refuted := steady or self._checker.refutation(plan)) is None:
             return None
-        lasting = bool(steady) or self._checker.exclusion.is_broken_in(refuted.execution.cycle)
+        lasting = bool(steady) or self._checker.parts.exclusion.is_broken_in(
+            refuted.execution.cycle
+        )
         schedule = Schedule(self._run, self._team, plan, refuted.execution, lasting)
         if not all(map(schedule.obeys, plan.sync)) or not all(map(schedule.obeys, plan.signals)):
             raise InternalError("a counterexample gave no clause that excludes its plan")

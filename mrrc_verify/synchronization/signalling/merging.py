@@ -21,7 +21,7 @@ _BATCH, _SMALLEST_BATCH = 0.05, 0.001  # the share of the links that goes betwee
 _RUNNERS_UP = 6
 _SAMPLES = 48, 256
 # A wait costs its urgency, and some for the slack that it uses up. Times are in mean moves.
-_TOLERANCE, _SLACK, _SLACK_SQUARED = 3.0, 0.2, 0.02
+_TOLERANCE, _SLACK, _SLACK_SQUARED = 3.0, 0.2, 0.005
 
 
 class _Merges(NamedTuple):

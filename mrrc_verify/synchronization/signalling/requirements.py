@@ -14,7 +14,8 @@ from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, in_lockstep, spelt
 from mrrc_verify.synchronization.thinning import fewer_participants, removals
-from mrrc_verify.verification.checker import Checker, Part
+from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 # Past these sizes the checks are dear, and merging does nearly as well.

@@ -21,8 +21,9 @@ from mrrc_verify.synchronization.signalling.economy import Economy
 from mrrc_verify.synchronization.signalling.exact import ExactSearch, is_small
 from mrrc_verify.synchronization.signalling.order import Order, joined, visiting_order
 from mrrc_verify.synchronization.signalling.requirements import Requirements
-from mrrc_verify.verification.checker import Checker, Part
+from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.exclusion import Exclusion
+from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.settings import CheckSettings
 
 _DEFAULT_DELAY = 0.05
@@ -80,8 +81,8 @@ def _sufficient(checker: Checker, economy: Economy) -> Order:
     def failing(order: Order) -> list[Part]:
         return [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]
 
-    places = visiting_order(checker.run, checker.exclusion)
-    if all(len(part.mission.robots) == 1 for part in checker.formula_parts):
+    places = visiting_order(checker.run, checker.parts.exclusion)
+    if all(len(part.mission.robots) == 1 for part in checker.parts.formula):
         return places  # no timing changes what a single robot does
     requirements = Requirements(checker)
     answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(places)}

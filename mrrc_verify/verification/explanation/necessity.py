@@ -41,7 +41,7 @@ def needs(checker: Checker) -> Iterator[Need]:
     plan, prevented = plan_of(checker.problem), {}
     entries: list[Entry] = [*plan.sync, *plan.signals]
     if plan.signals and len(entries) > _MOST_CHECKED:
-        prevented = _prevented(checker.clocks(plan), checker.exclusion)
+        prevented = _prevented(checker.clocks(plan), checker.parts.exclusion)
     for entry in entries:
         if entry in prevented:
             yield Need(entry, plan, known=False, prevents=tuple(prevented[entry]))

@@ -65,9 +65,8 @@ def explain(query: Query, execution: Execution) -> Counterexample:
             lines.append(f"{how} would rule this execution out.")
     else:
         what = "it" if hopeless == broken else f"the mission ({in_words(hopeless, mission)})"
-        lines.append(
-            f"The run breaks {what} even in lockstep, so no added moment can mend the plan."
-        )
+        so = "" if query.signals else ", so no added moment can mend the plan"
+        lines.append(f"The run breaks {what} even in lockstep{so}.")
     lines += ["", *_table(query, execution, robots, step)]
     told = "\n".join(lines), in_words(broken, mission), places
     return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, *told)

@@ -174,3 +174,13 @@ def test_each_stage_replaces_the_signals_that_it_outdates(cli):
     for command in ("sync", "plan"):
         data = cli(command, "out/plan.yaml", "--json").json()
         assert (data["version"], "signals" in data) == (1, False)
+
+
+@pytest.mark.slow
+def test_a_fleet_that_goes_to_and_fro_after_a_prefix():
+    rows = (problem := fleet(30, 20)).run.tuples
+    run = mv.Run(rows[:5], [*rows[5:], *rows[-2:5:-1]])
+    result = signalled(problem.replace(formula="true", run=run)).to_dict()["result"]
+    graph = result["dependency_graph"]
+    assert result["messages"]["per_lap"] < 0.75 * graph["messages"]["per_lap"]
+    assert graph["lap_time"] < result["lap_time"] <= 1.05 * graph["lap_time"]
