@@ -44,20 +44,35 @@ class Unfolding:
     def __init__(self, run: Run, robots: Sequence[str], plan: Plan) -> None:
         self.run, self.robots, self.plan = run, robots, plan
         self.team = range(len(robots))
-        last = len(run.tuples)
-        self._steps = _programs(run, robots, plan)
-        self._keys = [list(map(_key, steps)) for steps in self._steps]
-        self._head = [bisect_left(keys, 3 * (last + 1)) for keys in self._keys]
-        self.period = [len(keys) - head for keys, head in zip(self._keys, self._head, strict=True)]
+        if plan.signals:  # only they can close a circle, so the rest can wait until it is needed
+            _ = self.stem
+
+    @cached_property
+    def _steps(self) -> list[list[Step]]:
+        return _programs(self.run, self.robots, self.plan)
+
+    @cached_property
+    def _keys(self) -> list[list[int]]:
+        return [list(map(_key, steps)) for steps in self._steps]
+
+    @cached_property
+    def period(self) -> list[int]:
         """Each robot's steps in a lap."""
-        in_lap = any(max(s.sent - 1, s.awaited) >= run.suffix_start for s in plan.signals)
-        self.stem = [self.before(r, last + 1 if in_lap else run.suffix_start) for r in self.team]
+        return [len(k) - bisect_left(k, 3 * (len(self.run.tuples) + 1)) for k in self._keys]
+
+    @cached_property
+    def stem(self) -> list[int]:
         """Each robot's steps in the stem."""
-        if plan.signals:
-            (walk := Walk(self)).reach_all(self.stem)
-            # A handshake may have brought a robot halfway through a moment.
-            ends = (done and self.step(r, done - 1).moment for r, done in enumerate(walk.done))
-            self.stem = [self.before(robot, end + 1) for robot, end in enumerate(ends)]
+        run, signals = self.run, self.plan.signals
+        in_lap = any(max(s.sent - 1, s.awaited) >= run.suffix_start for s in signals)
+        end = len(run.tuples) + 1 if in_lap else run.suffix_start
+        counts = [self.before(robot, end) for robot in self.team]
+        if not signals:
+            return counts
+        (walk := Walk(self)).reach_all(counts)
+        # A handshake may have brought a robot halfway through a moment.
+        ends = (done and self.step(robot, done - 1).moment for robot, done in enumerate(walk.done))
+        return [self.before(robot, last + 1) for robot, last in enumerate(ends)]
 
     @cached_property
     def crews(self) -> tuple[tuple[int, ...], ...]:
@@ -71,8 +86,8 @@ class Unfolding:
         steps = self._steps[robot]
         if number < len(steps):
             return steps[number]
-        laps, place = divmod(number - self._head[robot], self.period[robot])
-        step, later = steps[self._head[robot] + place], laps * len(self.run.suffix)
+        laps, place = divmod(number - len(steps), period := self.period[robot])
+        step, later = steps[place - period], (laps + 1) * len(self.run.suffix)
         return step._replace(moment=step.moment + later, sent=step.sent + later)
 
     def before(self, robot: int, moment: int, phase: int = _AWAIT) -> int:
