@@ -168,7 +168,7 @@ def driving(args, scratch):
 def main():
     tables = {
         table.__name__: table
-        for table in (signals, trade, instances, hard, growth, reading, driving)
+        for table in (instances, hard, growth, reading, driving, signals, trade)
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(

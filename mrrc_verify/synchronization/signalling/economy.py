@@ -18,7 +18,7 @@ from mrrc_verify.synchronization.signalling.network import Array, Links
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, order_of, spelt
 from mrrc_verify.synchronization.signalling.timing import Delays
 
-_USED = 0.85  # of the delay allowed, since the mean of other samples is some tenths of a point off
+_USED = 0.9  # of the delay allowed, since the mean of other samples will differ
 
 
 class Economy:
@@ -29,14 +29,19 @@ class Economy:
         self._weights, self._cells, self._max_delay = weights_of(problem), cells, max_delay
         self._limit: Array | None = None
         self._graph = self.plain(cells)
-        self._base = self._times(self._graph)
+        horizon = self._horizon(self._graph)
+        self._base = (delays := Delays(horizon)).times(horizon.links)
+        # One sample's delay is off by about half the bound, so this takes off two standard errors.
+        self._allowed = max_delay * (_USED - delays.samples**-0.5)
         if np.isfinite(max_delay):
-            self._limit = self._base * (1 + _USED * max_delay)
+            self._limit = self._base * (1 + self._allowed)
+
+    def _horizon(self, plan: Plan) -> Horizon:
+        order = order_of(plan, self._run, self._team)
+        return (Once if parks(self._run) else Laps)(self._run, self._weights, order)
 
     def _times(self, plan: Plan) -> Array:
-        order = order_of(plan, self._run, self._team)
-        horizon = (Once if parks(self._run) else Laps)(self._run, self._weights, order)
-        return Delays(horizon).times(horizon.links)
+        return Delays(horizon := self._horizon(plan)).times(horizon.links)
 
     def is_prompt(self, plan: Plan, leeway: float = 0) -> bool:
         return self._limit is None or bool((self._times(plan) <= self._limit * (1 + leeway)).all())
@@ -53,8 +58,10 @@ class Economy:
         plain = self._graph if order == self._cells else self.plain(order)
         if self._limit is not None and plain is not self._graph:
             needed = self._times(plain)
-            beyond, allowed = needed > self._base * (1 + self._max_delay), _USED * self._max_delay
-            self._limit = np.where(beyond, needed * (1 + allowed), np.maximum(self._limit, needed))
+            beyond = needed > self._base * (1 + self._max_delay)
+            self._limit = np.where(
+                beyond, needed * (1 + self._allowed), np.maximum(self._limit, needed)
+            )
             if beyond[0]:
                 warn(
                     "the waits found for the formula make a delay of %.0f%% by themselves; "
@@ -65,7 +72,7 @@ class Economy:
         if parks(self._run):
             return fewer
         # A signal that had to repeat after all was not timed, and may have undone the gain.
-        leeway = (1 + self._max_delay) / (1 + _USED * self._max_delay) - 1
+        leeway = (1 + self._max_delay) / (1 + self._allowed) - 1
         cheaper = self._run.messages(*fewer) < self._run.messages(*plain)
         return fewer if cheaper and self.is_prompt(fewer, leeway) else plain
 
@@ -84,7 +91,7 @@ class Economy:
         order = self._fitting(order._replace(per_lap=order_of(laps, run, team).per_lap))
         start, limit = Once(run, self._weights, order), None
         if merging and self._limit is not None:  # the way into the laps is bounded likewise
-            limit = Delays(start).times(start.links) * (1 + _USED * self._max_delay)
+            limit = Delays(start).times(start.links) * (1 + self._allowed)
         plan = spelt(order._replace(once=fewest(start, limit, deadline)), run, team)
         return with_ways_back(run, team, plan)
 

@@ -22,6 +22,7 @@ class Delays:
         self.unit = float(weights.sum(dtype=float)) / moves or 1.0
         """A move's mean weight."""
         random, samples = np.random.default_rng(seed), min(most, max(fewest, _DRAWS // moves))
+        self.samples = samples
         # A node's lead is the time of its robot's moves since the node before.
         self.duration, self._lead = np.zeros((2, nodes.count, samples), np.float32)
         """By vertex and sample. A group arrives together."""
