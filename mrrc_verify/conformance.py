@@ -61,11 +61,11 @@ def _problem(formula: str, run: str, *sync: Moment) -> Problem:
     return Problem(formula=formula, regions=regions, run=Run(prefix, suffix), sync=sync)
 
 
-def _signalled(formula: str, run: str, signals: str, *sync: Moment) -> Problem:
+def _signalled(formula: str, run: str, signals: str) -> Problem:
     """`1234` is a signal that r1 sends at 2, and r3 awaits at 4."""
     digits = map(list, signals.split())
     planned = [PlannedSignal(f"r{a}", int(s), f"r{b}", int(w)) for a, s, b, w in digits]
-    return _problem(formula, run, *sync).replace(signals=planned)
+    return _problem(formula, run).replace(signals=planned)
 
 
 def _weak(at: int, *robots: str) -> Moment:

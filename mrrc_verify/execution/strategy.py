@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.problem import Problem, Unicycle
-from mrrc_verify.problem.run import Plan, PlannedSignal, Run, repeats
+from mrrc_verify.problem.run import Plan, PlannedSignal, Run, lap_of, repeats
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 from mrrc_verify.world.polygon import Point, Polygon
@@ -170,8 +170,8 @@ def queues(problem: Problem, plan: Plan | None = None) -> tuple[Strategy, ...]:
 
 
 def _stamp(run: Run, moment: int) -> tuple[int, int]:
-    """The lap, where the prefix counts to lap 0, and the moment within 1 to l."""
-    return (moment - run.wrap(moment)) // len(run.suffix), run.wrap(moment)
+    """The lap, and the moment within 1 to l."""
+    return lap_of(run, moment), run.wrap(moment)
 
 
 def _overruns(run: Run, team: Sequence[str], plan: Plan) -> list[Overrun]:

@@ -4,12 +4,11 @@ from collections.abc import Collection
 from typing import Literal
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.pipeline.sync_result import Signalling, Synchronization
 from mrrc_verify.problem import Problem
 from mrrc_verify.synchronization.search import find_sync
 from mrrc_verify.synchronization.settings import SyncSettings
-from mrrc_verify.verification.automaton import Acceptance
+from mrrc_verify.verification.automaton import Acceptance, refuse_paper_acceptance
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.settings import CheckSettings
 
@@ -71,8 +70,7 @@ def _signalled(
 ) -> Synchronization:
     from mrrc_verify.synchronization.signalling.search import find_signals  # loads scipy
 
-    if checking.acceptance == "paper":
-        raise ProblemError("the paper's acceptance is defined for whole-team moments only")
+    refuse_paper_acceptance(checking.acceptance)
     plan, bound, baseline, backend, checks = find_signals(problem, settings, checking, deadline)
     problem = problem.with_cells().replace(sync=plan.sync, signals=plan.signals or None)
     optimal = bound == problem.require_run().messages(*plan)

@@ -47,18 +47,13 @@ def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
         apart = [f"{c.robots[1]} behind {c.robots[0]} in {c.cells[0]}" for c in need.prevents]
         return reason | {"why": f"It keeps {listing(apart, 120)}."}
     if not need.known:
-        return reason | {
-            "why": f"Not worked out; run `verify --report` without this {_noun(entry)}."
-        }
+        noun = "moment" if isinstance(entry, Moment) else "signal"
+        return reason | {"why": f"Not worked out; run `verify --report` without this {noun}."}
     if found is None:
         way_back = "It keeps a sender from getting any number of laps ahead."
         return reason | {"why": way_back if need.is_way_back else "The plan holds without it."}
     scene = _counterexample(canvas, found, need.rest) | {"title": title}
     return reason | {"why": f"Without it, there is a timing in which {found.gist}.", "scene": scene}
-
-
-def _noun(entry: object) -> str:
-    return "moment" if isinstance(entry, Moment) else "signal"
 
 
 def verification_page(problem: Problem, found: Counterexample | None, headline: Headline) -> str:

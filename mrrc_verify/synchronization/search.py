@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, ProblemError
+from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, SyncPlan, Traffic
@@ -17,6 +17,7 @@ from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
+from mrrc_verify.verification.automaton import refuse_paper_acceptance
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.advice import another_run, broken_in_lockstep, in_words
 from mrrc_verify.verification.queries import mission_on
@@ -34,8 +35,8 @@ class Found(NamedTuple):
 def find_sync(
     problem: Problem, settings: SyncSettings, checking: CheckSettings, deadline: Deadline
 ) -> Found:
-    if settings.subteams and checking.acceptance == "paper":
-        raise ProblemError("the paper's acceptance is defined for whole-team moments only")
+    if settings.subteams:
+        refuse_paper_acceptance(checking.acceptance)
     run = problem.require_run()
     require_lockstep(problem, "so no sync plan can help")
     checker = Checker(problem, checking, deadline)

@@ -47,9 +47,10 @@ class TeamAutomaton:
             for at, moments in groupby(self.sync, lambda moment: moment.at)
         }
         """The robots that take part in each moment, by index, whichever their party."""
-        check_acceptance(acceptance, Plan(self.sync, tuple(signals)), len(robots))
+        plan = Plan(self.sync, tuple(signals))
+        check_acceptance(acceptance, plan, len(robots))
         self._lap_moments = [at for at in self.participants if at >= run.suffix_start]
-        unfolding = Unfolding(run, self.robots, Plan(self.sync, tuple(signals)))
+        unfolding = Unfolding(run, self.robots, plan)
         self.crews = unfolding.crews
         """Groups that wait for each other in every lap. If one member goes on, all do."""
         self.programs = programs_of(unfolding)
@@ -82,8 +83,10 @@ class TeamAutomaton:
         return found
 
     def _is_silent(self, now: Instruction) -> bool:
+        if now.kind != "strong":
+            return True
         here, there = self.run.at(now.moment), self.run.at(now.moment + 1)
-        return now.kind != "strong" or all(here[robot] == there[robot] for robot in now.party)
+        return all(here[robot] == there[robot] for robot in now.party)
 
     def _settle(self, state: list[int]) -> State:
         while passed := [now.party for now in self._passable(state) if self._is_silent(now)]:
@@ -155,5 +158,11 @@ def check_acceptance(acceptance: Acceptance, plan: Plan, robots: int) -> None:
     if acceptance not in ("fair", "paper"):
         raise ProblemError(f"acceptance is 'fair' or 'paper', not {acceptance!r}")
     partial = any(moment.robots and len(moment.robots) < robots for moment in plan.sync)
-    if acceptance == "paper" and (partial or plan.signals):
+    if partial or plan.signals:
+        refuse_paper_acceptance(acceptance)
+
+
+def refuse_paper_acceptance(acceptance: Acceptance) -> None:
+    """For plans with sub-teams or signals."""
+    if acceptance == "paper":
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")

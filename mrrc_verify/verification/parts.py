@@ -12,7 +12,7 @@ from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.formula.syntax import op, operands_of
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Moment, Run, SyncPlan, SyncType
+from mrrc_verify.problem.run import Moment, Run, SyncPlan, SyncType, visitors_of
 from mrrc_verify.verification.exclusion import Exclusion, exclusive_region
 from mrrc_verify.verification.queries import query_of
 from mrrc_verify.verification.reductions.projection import Projection
@@ -89,8 +89,8 @@ class Parts:
         """The one-robot region that it asks for. For only two visitors a check is as quick."""
         if (name := exclusive_region(conjunct)) is None:
             return None
-        cells = self._problem.mission.regions[name].intersection(self._run.visitors)
-        return name if len({r for cell in cells for r in self._run.visitors[cell]}) > 2 else None
+        visitors = visitors_of(self._run, self._problem.mission.regions[name])
+        return name if len(visitors) > 2 else None
 
     def _conjuncts(self, whole: Mission) -> list[Formula]:
         return [whole.formula] if "conjuncts" in self._without else conjuncts(whole.formula)

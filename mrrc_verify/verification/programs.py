@@ -7,6 +7,7 @@ Where signals repeat, the lists hold enough laps to tell a sender that is ahead 
 from dataclasses import dataclass
 from typing import Literal
 
+from mrrc_verify.problem.run import lap_of
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.unfolding import Step, Unfolding
 
@@ -62,7 +63,7 @@ def programs_of(unfolding: Unfolding) -> tuple[tuple[Instruction, ...], ...]:
             run.at(at)[robot],
             pc + 1 if pc + 1 < sizes[robot] else stem[robot],
             step.party,
-            (step.moment - at) // len(run.suffix),
+            lap_of(run, step.moment),
             step.sender,
             sent(step, pc >= stem[robot]) if step.kind == "await" else (),
         )

@@ -144,6 +144,15 @@ class Unfolding:
             word.append(tuple(entered.get(robot, cell) for robot, cell in enumerate(word[-1])))
 
 
+def has_circle(run: Run, robots: Sequence[str], plan: Plan) -> bool:
+    """Whether robots wait for each other in a circle, so that the plan has no execution."""
+    try:
+        Unfolding(run, robots, plan)
+    except Deadlock:
+        return True
+    return False
+
+
 class Walk:
     """Takes steps on demand."""
 

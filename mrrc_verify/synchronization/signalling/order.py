@@ -23,9 +23,6 @@ class Precedence(NamedTuple):
     before: Step
     after: Step
 
-    def later(self, moments: int) -> "Precedence":
-        return Precedence(self.before.later(moments), self.after.later(moments))
-
 
 class Order(NamedTuple):
     once: frozenset[Precedence] = frozenset()

@@ -16,7 +16,7 @@ from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step
 from mrrc_verify.synchronization.thinning import fewer_participants, removals
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.parts import Part
-from mrrc_verify.verification.unfolding import Deadlock, Unfolding
+from mrrc_verify.verification.unfolding import has_circle
 
 # Past these sizes the checks are dear, and merging does nearly as well.
 _MOST_TRIED, _LARGEST_THINNED, _LARGEST_DISSOLVED = 100, 4, 6
@@ -74,13 +74,8 @@ class Requirements:
 
         precedences = frozenset(Precedence(*map(moved, p)) for p in order.once | order.per_lap)
         groups = frozenset(frozenset(map(moved, group)) for group in order.groups)
-        if without_way_back(
-            paused, team, plan := spelt(Order(precedences, groups=groups), paused, team)
-        ):
-            return False
-        try:
-            Unfolding(paused, team, plan)
-        except Deadlock:
+        plan = spelt(Order(precedences, groups=groups), paused, team)
+        if without_way_back(paused, team, plan) or has_circle(paused, team, plan):
             return False
         return not self._checker.refute(Part(part.mission, paused), plan)
 

@@ -14,7 +14,7 @@ from mrrc_verify.formula.mission import by_number, presence
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import op
-from mrrc_verify.problem.run import SYNC_TYPES, Cells, Moment, Run
+from mrrc_verify.problem.run import SYNC_TYPES, Cells, Moment, Run, visitors_of
 from mrrc_verify.verification.backend import Execution
 from mrrc_verify.verification.obedience import Breach, breaches
 from mrrc_verify.verification.reductions.projection import Projection
@@ -27,7 +27,7 @@ def culprits(mission: Mission, run: Run, word: Execution) -> list[int]:
     entrants = {}
     for atom in propositions(formula):
         region, concerned = mission.regions[atom.region], mission.concerned(atom)
-        visitors = {robot for cell in region for robot in run.visitors.get(cell, ())}
+        visitors = visitors_of(run, region)
         entrants[atom] = {robot: inside(robot, region) for robot in visitors if robot in concerned}
 
     def could_hold(kept: set[int]) -> bool:

@@ -1,7 +1,6 @@
 """Tells a counterexample: what broke, who ran ahead of whom, and which moment would prevent it."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from mrrc_verify.base.display import excerpt, shortened
@@ -15,7 +14,7 @@ from mrrc_verify.verification.collisions import banned_by
 from mrrc_verify.verification.explanation.advice import broken_in_lockstep, in_words
 from mrrc_verify.verification.explanation.blame import culprits, most_telling
 from mrrc_verify.verification.obedience import Breach
-from mrrc_verify.verification.unfolding import Deadlock, Unfolding
+from mrrc_verify.verification.unfolding import has_circle
 
 _ROWS, _COLUMNS = 12, 6
 
@@ -89,9 +88,8 @@ def _beside_signals(query: Query, breach: Breach, remedy: Moment, how: str) -> s
     with_moment = Plan((*(m for m in query.sync if m.at != at), remedy), query.signals)
     told = f"A signal that {signal.sender} sends at {sent}, and {signal.receiver} awaits at {at},"
     for plan, words in ((with_signal, told), (with_moment, how)):
-        with suppress(Deadlock):
-            if not without_way_back(run, team, plan) and Unfolding(run, team, plan):
-                return words
+        if not (without_way_back(run, team, plan) or has_circle(run, team, plan)):
+            return words
     return ""
 
 

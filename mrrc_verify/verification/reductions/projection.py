@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from mrrc_verify.formula import Atom, Count, Formula, Mission, propositions
 from mrrc_verify.formula.syntax import substitute
-from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType, lap_of
 
 
 class Projection:
@@ -90,8 +90,7 @@ class Projection:
 
     def origin(self, at: int) -> int:
         """Where the whole run takes this step of the reduced one. Both count on through laps."""
-        laps = (at - self.run.wrap(at)) // len(self.run.suffix)
-        return self._ends[self.run.wrap(at) - 1] + laps * self._lap
+        return self._ends[self.run.wrap(at) - 1] + lap_of(self.run, at) * self._lap
 
     def _party(self, moment: Moment) -> tuple[str, ...] | None:
         if moment.robots is None:

@@ -10,7 +10,7 @@ from itertools import combinations, product
 from mrrc_verify.formula import Atom, Count, Formula, Mission
 from mrrc_verify.formula.rewriting import invariant, normal_form
 from mrrc_verify.formula.syntax import TRUE, conjunction, op, operands_of
-from mrrc_verify.problem.run import Run
+from mrrc_verify.problem.run import Run, visitors_of
 
 _MOST_BANS = 10_000
 
@@ -23,8 +23,7 @@ def by_witnesses(formula: Formula, mission: Mission, run: Run) -> list[Formula]:
     fixed, wanted = [], []
     for literal in operands_of("&", breach) or (breach,):
         if found := crowd(literal):
-            cells = mission.regions[found[0]].intersection(run.visitors)
-            robots = sorted({robot for cell in cells for robot in run.visitors[cell]})
+            robots = sorted(visitors_of(run, mission.regions[found[0]]))
             wanted.append(([Atom(found[0], mission.robots[robot]) for robot in robots], found[1]))
         else:
             fixed.append(literal)
