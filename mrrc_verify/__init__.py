@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from mrrc_verify.formats.importing.import_files import import_files
     from mrrc_verify.formats.strategies import load_strategies
     from mrrc_verify.pipeline.deploy import Deployment, deploy
+    from mrrc_verify.pipeline.dispatch import Dispatch, dispatch
     from mrrc_verify.pipeline.export import export
     from mrrc_verify.pipeline.plan import Planning, plan
     from mrrc_verify.pipeline.simulate import Simulation, simulate
@@ -59,6 +60,7 @@ _LATER = {
     "formats.importing.import_files": ("import_files",),
     "formats.strategies": ("load_strategies",),
     "pipeline.deploy": ("Deployment", "deploy"),
+    "pipeline.dispatch": ("Dispatch", "dispatch"),
     "pipeline.export": ("export",),
     "pipeline.plan": ("Planning", "plan"),
     "pipeline.simulate": ("Simulation", "simulate"),
@@ -78,6 +80,7 @@ __all__ = [
     "Coordinator",
     "Counterexample",
     "Deployment",
+    "Dispatch",
     "Disturbances",
     "Draft",
     "Encoder",
@@ -113,6 +116,7 @@ __all__ = [
     "Verification",
     "backends",
     "deploy",
+    "dispatch",
     "example_paths",
     "export",
     "import_files",

@@ -8,6 +8,9 @@ warn = logging.getLogger("mrrc_verify").warning
 progress = logging.getLogger("mrrc_verify.progress")
 """Takes one-line status reports at level INFO."""
 
+news = logging.getLogger("mrrc_verify.news")
+"""Takes what happens while vehicles drive. Each record is shown, and none stops `--strict`."""
+
 
 def warn_of(source: object, warnings: Sequence[str]) -> None:
     """As one record, so that `--strict` shows them all before it stops."""

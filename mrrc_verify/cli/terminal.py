@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mrrc_verify.base.log import progress
+from mrrc_verify.base.log import news, progress
 
 
 class Refused(BaseException):
@@ -24,7 +24,10 @@ class _Handler(logging.Handler):
         self.due = time.monotonic() + 0.5  # quick work stays quiet
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING:
+        if record.name == news.name:
+            clear_progress()
+            print(time.strftime("%H:%M:%S"), record.getMessage(), file=sys.stderr, flush=True)
+        elif record.levelno >= logging.WARNING:
             clear_progress()
             for line in record.getMessage().split("\n"):
                 if line not in self.said:
@@ -49,6 +52,7 @@ def reporting(strict: bool) -> Iterator[None]:
     logger, handler = logging.getLogger("mrrc_verify"), _Handler(strict)
     logger.addHandler(handler)
     progress.setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
+    news.setLevel(logging.INFO)
     try:
         yield
     finally:

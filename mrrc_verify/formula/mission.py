@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import Atom, Formula, Proposition
+
+Presence: TypeAlias = Callable[[int, frozenset[str]], int]
+"""Gives the positions, as bits, at which a robot is in a set of cells."""
 
 
 @dataclass(frozen=True)
@@ -35,18 +39,21 @@ def evaluator(
     mission: Mission, prefix: Sequence[Sequence[str]], cycle: Sequence[Sequence[str]]
 ) -> Evaluator:
     """Evaluates any formula over the mission's regions on this lasso of tuples."""
-    inside, length = presence([*prefix, *cycle]), len(prefix) + len(cycle)
+    return evaluator_of(mission, presence([*prefix, *cycle]), len(prefix) + len(cycle), len(prefix))
+
+
+def evaluator_of(mission: Mission, inside: Presence, length: int, loop: int) -> Evaluator:
+    """The same, for a lasso that is known only by where each robot is present."""
 
     def truth(proposition: Proposition) -> int:
         region = mission.regions[proposition.region]
         exactly = by_number((inside(r, region) for r in mission.concerned(proposition)), length)
         return sum(where for count, where in enumerate(exactly) if proposition.accepts(count))
 
-    return Evaluator(length, len(prefix), truth)
+    return Evaluator(length, loop, truth)
 
 
-def presence(word: Sequence[Sequence[str]]) -> Callable[[int, frozenset[str]], int]:
-    """Gives the positions, as bits, at which a robot is in a set of cells."""
+def presence(word: Sequence[Sequence[str]]) -> Presence:
     visits: list[dict[str, int]] = [{} for _ in word[0]]
     for position, cells in enumerate(word):
         for visit, cell in zip(visits, cells, strict=True):

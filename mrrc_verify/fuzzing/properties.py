@@ -7,12 +7,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from hypothesis import strategies as st
 
 from mrrc_verify.base.errors import FormulaError, InfeasibleError
+from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
 from mrrc_verify.fuzzing import generators
@@ -24,16 +26,18 @@ from mrrc_verify.fuzzing.brute_force import (
     signal_plans_below,
 )
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.rehearsal import Rehearsal, with_positions
 from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, signalled
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.pipeline.deploy import deploy
 from mrrc_verify.pipeline.plan import plan
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import Moment, Plan, Run, lockstep
+from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_json, to_yaml
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.unfolding import Deadlock
+from mrrc_verify.verification.unfolding import Deadlock, has_circle
 
 Data = dict[str, Any]
 """An example, as the content of a problem file."""
@@ -247,6 +251,20 @@ def driving(data: Data, subject: Subject) -> None:
             _require(worst <= 1 + 1e-9, "a robot passes its limits")
 
 
+def dispatch(data: Data, subject: Subject) -> None:
+    weak = [replace(moment, type="weak") for moment in Problem.from_dict(data).sync or ()]
+    problem = with_positions(Problem.from_dict(data).replace(sync=weak))
+    if has_circle(problem.require_run(), problem.team, plan_of(problem)):
+        return
+    random = Random(seed := to_json(problem.to_dict()))  # so that a finding can be replayed
+    holds = not subject.refute(problem, reduce=True)
+    settings = DispatchSettings(laps=random.randint(1, 4), ahead=random.choice((1, 2, 5, 32)))
+    rehearsal = Rehearsal(problem, settings, seed, holds)
+    for faults in (0, 0.1, 0.4):  # each drive meets the stale states of those before
+        rehearsal.run(faults)
+        rehearsal.line_up()
+
+
 @st.composite
 def _planned(draw: st.DrawFn) -> Problem:
     """A problem with a plan; now and then its formula fails even in lockstep."""
@@ -295,15 +313,16 @@ def _of(problems: st.SearchStrategy[Problem]) -> st.SearchStrategy[Data]:
 PROPERTIES = {
     each.check.__name__.replace("_", "-"): each
     for each in (
-        Property(verdict, _of(_planned()), 18),
+        Property(verdict, _of(_planned()), 16),
         Property(never_refuted, _of(generators.problems()), 10),
         Property(agreement, _of(_planned()), 6),
         Property(reductions, _of(_planned()), 6),
         Property(minimum, _of(generators.problems(max_moments=4)), 5),
-        Property(signals, _of(signalled()), 12, True),
+        Property(signals, _of(signalled()), 11, True),
         Property(bodies, _of(near_misses(bodies=True)), 4, True),
         Property(clocks, _of(near_misses()), 8, True),
         Property(fewest_signals, _of(generators.problems(max_moments=4) | fleets()), 2, True),
+        Property(dispatch, _of(signalled() | near_misses() | near_misses(bodies=True)), 3, True),
         Property(monotony, _of(_planned()), 3),
         Property(all_strong, _of(_planned()), 3),
         Property(renaming, _of(_planned()), 3),

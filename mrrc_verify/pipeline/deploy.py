@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.display import WIDTH, listing, plural, shortened
-from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError, NoAnswerError
+from mrrc_verify.base.errors import InternalError, LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.compiling import strategies_of
 from mrrc_verify.execution.strategy import Strategy
@@ -16,7 +16,7 @@ from mrrc_verify.pipeline.plan import Planning, planned
 from mrrc_verify.pipeline.simulate import Simulation, simulated
 from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.pipeline.sync_result import Synchronization
-from mrrc_verify.pipeline.verify import Verification, verified
+from mrrc_verify.pipeline.verify import Verification, holding, verified
 from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
@@ -157,7 +157,7 @@ def deploy(
         problem = synchronization.problem
         verification = Verification(problem, Verdict.HOLDS, synchronization.backend)
     else:
-        verification = _holding(verified(problem, checking, deadline))
+        verification = holding(verified(problem, checking, deadline))
     if planning:  # the quietest run may be another of the same cost
         bare = problem.replace(sync=None, signals=None)
         planning = replace(planning, problem=bare, run=problem.require_run())
@@ -170,14 +170,6 @@ def deploy(
         checking = CheckSettings()
     simulation = _driven(simulated(problem, strategies, driving, checking), deadline)
     return Deployment(problem, planning, synchronization, verification, strategies, simulation)
-
-
-def _holding(verification: Verification) -> Verification:
-    if verification.verdict is Verdict.UNKNOWN:
-        raise NoAnswerError(verification.reason)
-    if verification.verdict is Verdict.VIOLATED:
-        raise InfeasibleError(f"the given sync plan is {verification}")
-    return verification
 
 
 def _driven(simulation: Simulation, deadline: Deadline) -> Simulation | None:

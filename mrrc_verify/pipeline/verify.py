@@ -7,7 +7,7 @@ from typing import Any
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.display import Displayed
-from mrrc_verify.base.errors import NoAnswerError
+from mrrc_verify.base.errors import InfeasibleError, NoAnswerError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.specification import plan_of
@@ -130,6 +130,15 @@ def verified(problem: Problem, settings: CheckSettings, deadline: Deadline) -> V
         for n, name in enumerate(names)
     ]
     return _together(problem, opinions)
+
+
+def holding(verification: Verification) -> Verification:
+    """For a stage that needs the plan to hold."""
+    if verification.verdict is Verdict.UNKNOWN:
+        raise NoAnswerError(verification.reason)
+    if verification.verdict is Verdict.VIOLATED:
+        raise InfeasibleError(f"the given sync plan is {verification}")
+    return verification
 
 
 def _opinion(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Verification:

@@ -25,7 +25,8 @@ from mrrc_verify.storage.shapes import (
 from mrrc_verify.world import Edge, Graph, Map
 
 VERSION, LATEST = 1, 2
-_LATER_KEYS = {"objective", "signals", "radius", "positions", "backdrop", "map_ids", "edge_ids"}
+_LATER_KEYS = {"objective", "signals", "radius", "vehicle"}
+_LATER_KEYS |= {"positions", "backdrop", "map_ids", "edge_ids"}
 
 _CELLS = list_of(NAME, "cells")
 _TUPLES = list_of(_CELLS, "tuples")
@@ -59,6 +60,7 @@ _ROBOT = record(
         "owns": list_of(NAME, "regions").about("Regions that count for their owners alone."),
         "barred": list_of(NAME, "regions").about("Regions that this robot cannot enter."),
         "radius": NUMBER.about("Of this robot's body, in place of the team's."),
+        "vehicle": NAME.about("For `dispatch`: the VDA 5050 manufacturer/serial number."),
     },
 )
 _RUN = record(

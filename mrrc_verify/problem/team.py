@@ -20,6 +20,8 @@ class Robot:
     """Regions in which the formula sees only the robots that own them."""
     radius: float | None = None
     """Of its body, in place of the team's."""
+    vehicle: str | None = None
+    """For `dispatch`: the VDA 5050 `manufacturer/serial number`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "barred", tuple(self.barred))

@@ -42,7 +42,7 @@ PACKAGES = {
     "mrrc_backends": ROOT / "backends",
 }
 HEAVY = {"numpy", "scipy", "shapely", "networkx", "PIL", "psutil"}
-OPTIONAL = {"spot", "pyvrp", "triangle", "hypothesis", "distributed", "resource"}
+OPTIONAL = {"spot", "pyvrp", "triangle", "hypothesis", "distributed", "paho", "resource"}
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,77 @@
+import argparse
+from pathlib import Path
+
+from mrrc_verify import dispatch
+from mrrc_verify.cli import options, status
+from mrrc_verify.cli.printing import show
+from mrrc_verify.dispatching.broker import PASSWORD, USERNAME
+from mrrc_verify.dispatching.settings import DispatchSettings
+from mrrc_verify.dispatching.vda5050 import VERSIONS
+
+_STATUSES = {"done": status.DONE, "stopped": status.INTERRUPTED, "timeout": status.NO_ANSWER}
+_PASSED_ON = (
+    *("laps", "version", "interface", "map_id", "ahead", "deviation"),
+    *("tls", "ca_file", "cert_file", "key_file", "username", "backend", "reduce"),
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_file(parser)
+    add, usual = parser.add_argument, DispatchSettings()
+    add("--broker", required=True, metavar="HOST:PORT", help="the vehicles' MQTT broker")
+    add("--laps", type=options.at_least(1), metavar="N", help="of a patrol (default: for ever)")
+    add("--log", type=Path, metavar="LOG", help="add to this file (default: FILE's name.log.jsonl)")
+    options.add_json(parser)
+    options.add_backend(parser)
+    options.add_reduce(parser)
+    options.add_limits(parser)
+
+    add = parser.add_argument_group("VDA 5050").add_argument
+    add(
+        "--vda-version",
+        dest="version",
+        choices=VERSIONS,
+        default=VERSIONS[0],
+        help="(default: %(default)s)",
+    )
+    add(
+        "--interface",
+        default="uagv",
+        metavar="NAME",
+        help="the topics' first level (default: %(default)s)",
+    )
+    add(
+        "--map-id",
+        default=usual.map_id,
+        metavar="ID",
+        help="where the file has none (default: %(default)s)",
+    )
+    add(
+        "--ahead",
+        type=options.at_least(1),
+        default=usual.ahead,
+        metavar="N",
+        help="the most nodes that a vehicle is given in advance (default: %(default)s)",
+    )
+    add(
+        "--deviation",
+        type=options.positive,
+        default=usual.deviation,
+        metavar="METRES",
+        help="within which a node counts as reached (default: %(default)s)",
+    )
+
+    add = parser.add_argument_group("access to the broker").add_argument
+    add("--tls", action="store_true", help="connect by TLS, and check the broker's certificate")
+    add("--ca-file", type=Path, metavar="PEM", help="trust this authority; implies --tls")
+    add("--cert-file", type=Path, metavar="PEM", help="our own certificate; implies --tls")
+    add("--key-file", type=Path, metavar="PEM", help="its key, if that is a file of its own")
+    add("--username", metavar="NAME", help=f"or set {USERNAME}; the password is in {PASSWORD}")
+
+
+def run(args: argparse.Namespace) -> int:
+    log = args.log or args.file.with_name(f"{args.file.stem}.log.jsonl")
+    problem, given = options.problem(args), {key: vars(args)[key] for key in _PASSED_ON}
+    result = dispatch(problem, args.broker, log=log, timeout=options.time_left(args), **given)
+    show(result, args, [log])
+    return _STATUSES[result.outcome]

@@ -1,0 +1,299 @@
+"""The release logic: a pure state machine, from vehicles' states and the time to orders.
+
+A node is released when the plan clears it, judging by the nodes that other vehicles have reported.
+Reports only ever add to what is known, so a lost or late message can delay a vehicle, but never
+release it. Nothing is stored: the orders that the vehicles hold say where a drive has got to.
+docs/dispatch.md has the argument.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from itertools import count
+
+from mrrc_verify.dispatching.freshness import Freshness
+from mrrc_verify.dispatching.messages import (
+    Begun,
+    InstantAction,
+    Order,
+    OrderId,
+    Output,
+    Reached,
+    State,
+)
+from mrrc_verify.dispatching.precedence import Clearance, Precedence
+from mrrc_verify.dispatching.settings import MOST_AHEAD, DispatchSettings
+from mrrc_verify.dispatching.site import Site
+from mrrc_verify.dispatching.vehicle import Vehicle
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.specification import plan_of
+
+RETRY = 0.5
+"""Seconds after which an order or a request is sent again. Later tries come up to 4 s apart."""
+_ROLL_CALL = 2.0  # seconds after which silent vehicles are asked by an order that releases no move
+
+
+@dataclass
+class Line:
+    """The talk with one vehicle."""
+
+    freshness: Freshness
+    heard: float
+    """When it was last believed."""
+    moved: float
+    """When it last drove, or had nowhere to go."""
+    ordered: float = -math.inf
+    """When its unconfirmed order was first sent."""
+    resent: float = -math.inf
+    asked: float = -math.inf
+    is_offline: bool = False
+
+
+class Dispatcher:
+    """Each method takes the time, in seconds since 1970, and returns what to send and to log.
+
+    `token` is a word that no other dispatcher has had.
+    """
+
+    def __init__(
+        self, problem: Problem, settings: DispatchSettings, token: str, now: float
+    ) -> None:
+        self.precedence, self.site = Precedence(problem), Site(problem, settings)
+        self.lines = [Line(Freshness(token, now), now, now) for _ in problem.team]
+        self.goals = self.precedence.goals(settings.laps)
+        self.wayward: set[int] = set()
+        """The vehicles that have left the plan since the first move was released."""
+        self._is_underway = False
+        self._plan, self._token, self._since = _fingerprint(problem), token, now
+        self._ahead, self._serials = settings.ahead, count()
+        self._start_over()
+
+    def _start_over(self) -> None:
+        self.begun: Begun | None = None
+        self.vehicles = [Vehicle(route, self.site) for route in self.precedence.routes]
+        self.clearance = Clearance(self.precedence, *[[0] * len(self.vehicles)] * 2)
+        self.strays = dict.fromkeys(range(len(self.vehicles)), True)
+        """The vehicles that are not on their routes, and whether each holds up the whole fleet."""
+
+    @property
+    def is_done(self) -> bool:
+        return not self.strays and all(map(self.has_arrived, range(len(self.vehicles))))
+
+    def has_arrived(self, robot: int) -> bool:
+        return self.vehicles[robot].reached >= self.goals[robot]
+
+    def report(self, robot: int, state: State, now: float) -> list[Output]:
+        line, sent = self.lines[robot], self.vehicles[robot].sent
+        was_in_doubt = line.freshness.in_doubt
+        is_possible = self._is_possible(robot, state)
+        if not line.freshness.believes(state, now, sent and str(sent.id), is_possible):
+            return [] if was_in_doubt and line.asked > line.heard else [self._ask(robot, now)]
+        line.heard, line.is_offline = now, False
+        if self.begun and not self._is_underway and (order := self._of_this_plan(state)):
+            is_missed = order.drive != self.begun.drive and self.vehicles[robot].base(state, order)
+            if is_missed and self.vehicles[robot].is_underway(state, order):
+                self._start_over()  # it was silent at the roll call
+        return list(self._take(robot, state, now) if self.begun else self._muster(now))
+
+    def connection(self, robot: int, is_online: bool, now: float) -> list[Output]:
+        """The broker's word may be out of date, so any later state overrules it."""
+        self.lines[robot].is_offline = not is_online
+        return [self._ask(robot, now)]
+
+    def tick(self, now: float) -> list[Output]:
+        """Call it several times a second: it repeats what may have been lost."""
+        outputs = [] if self.begun else list(self._muster(now))
+        for robot in range(len(self.vehicles)):
+            outputs += (
+                *self._serve(robot, now),
+                *self._resend(robot, now),
+                *self._poll(robot, now),
+            )
+        return outputs
+
+    def _is_hampered(self, robot: int) -> bool:
+        return bool(self.vehicles[robot].trouble) or self.lines[robot].is_offline
+
+    def _serve(self, robot: int, now: float) -> Iterator[Order]:
+        """Send the vehicle what more it may have, once it has confirmed its last order."""
+        vehicle, line, held = self.vehicles[robot], self.lines[robot], self.vehicles[robot].holding
+        if not self.begun or vehicle.sent or self._is_hampered(robot):
+            return
+        if not held and line.freshness.latest and line.freshness.in_doubt:
+            return
+        first, goal = held.base if held else vehicle.reached, self.goals[robot]
+        # The order grows by half its length at a time, which saves messages.
+        room = self._ahead - vehicle.reached % max(1, self._ahead // 2)
+        last = int(min(goal, vehicle.reached + room))
+        base = self.way(robot, first, self.clearance.cleared(robot, last))
+        last = int(min(goal, max(last, base + 1)))
+        if base == first and (held or (first and vehicle.is_placed and first >= goal)):
+            return
+        if base <= vehicle.released and now < line.ordered + RETRY:  # it has just refused as much
+            return
+        if held:
+            vehicle.sent = Order(robot, held.id, held.update + 1, first, base, max(base, last))
+        else:
+            serial = f"{self._token[:4]}{next(self._serials)}"
+            name = OrderId(self._plan, self.begun.drive, first, serial)
+            vehicle.sent = Order(robot, name, 0, first, base, last, vehicle.slack)
+        if vehicle.reached == vehicle.released:
+            line.moved = now
+        if base > first:
+            self._is_underway = True
+            self.wayward.update(self.strays)
+        vehicle.released = max(vehicle.released, base)
+        line.ordered = line.resent = now
+        yield vehicle.sent
+
+    def way(self, robot: int, first: int, last: int) -> int:
+        """How far from the one node towards the other the vehicle gets, for those that stray."""
+        blocked = (node for node in range(first, last) if self.obstacles(robot, node))
+        return next(blocked, max(first, last)) if self.strays else max(first, last)
+
+    def obstacles(self, robot: int, node: int) -> list[int]:
+        """The strays that keep the vehicle from going on from this node."""
+        route = self.vehicles[robot].route
+        return [
+            stray
+            for stray, holds_all in self.strays.items()
+            if (point := self.vehicles[stray].position) is None
+            or holds_all
+            or self.site.obstructs(stray, point, robot, route[node], route[node + 1])
+        ]
+
+    def _resend(self, robot: int, now: float) -> Iterator[Order]:
+        sent, line = self.vehicles[robot].sent, self.lines[robot]
+        if sent and _is_due(line.resent, line.ordered, now) and not self._is_hampered(robot):
+            line.resent = now
+            if self.way(robot, sent.first, sent.base) == sent.base:
+                yield sent
+
+    def _poll(self, robot: int, now: float) -> Iterator[Output]:
+        """A vehicle need repeat its state only every 30 s, so ask one that owes some news."""
+        vehicle, line, state = (
+            self.vehicles[robot],
+            self.lines[robot],
+            self.lines[robot].freshness.latest,
+        )
+        owes = vehicle.sent or vehicle.reached < vehicle.released or robot in self.strays
+        if line.freshness.in_doubt:
+            last = line.asked
+        elif (owes or self._is_hampered(robot)) and state and state.automatic:
+            last = max(line.asked, line.heard + RETRY)
+        else:
+            return
+        if _is_due(last, line.heard, now):
+            yield from self._clear_away(robot)
+            yield self._ask(robot, now)
+
+    def _ask(self, robot: int, now: float) -> InstantAction:
+        self.lines[robot].asked = now
+        return InstantAction(robot, "stateRequest", self.lines[robot].freshness.request())
+
+    def _clear_away(self, robot: int) -> Iterator[Output]:
+        """Cancel what an earlier drive has left of an order, once the vehicle stands at its end."""
+        state = (freshness := self.lines[robot].freshness).latest
+        if self.begun and state and state.ahead and not freshness.in_doubt:
+            is_leftover = OrderId.read(state.order) and not self._order_of(state)
+            if is_leftover and state.automatic and not any(each for _, each in state.ahead):
+                yield InstantAction(robot, "cancelOrder", freshness.new_id())
+
+    def _of_this_plan(self, state: State | None) -> OrderId | None:
+        order = state and OrderId.read(state.order)
+        return order if order and order.plan == self._plan else None
+
+    def _order_of(self, state: State) -> OrderId | None:
+        """The state's order, if it is of this drive."""
+        order = self._of_this_plan(state)
+        return order if order and self.begun and order.drive == self.begun.drive else None
+
+    def _is_possible(self, robot: int, state: State) -> bool:
+        vehicle, order = self.vehicles[robot], self._order_of(state)
+        if not order or (base := vehicle.base(state, order)) <= vehicle.released:
+            return True
+        # The last orders of the dispatcher before may have been on their way.
+        is_near = self.begun and self.begun.resumed and base <= vehicle.released + MOST_AHEAD
+        return bool(is_near) and self.clearance.cleared(robot, base) == base
+
+    def _muster(self, now: float) -> Iterator[Output]:
+        """Once all have reported, resume the drive that they are in, or begin a new one."""
+        heard = [line.freshness for line in self.lines]
+        if not all(each.latest for each in heard):
+            rumours = (self._of_this_plan(each.latest or each.doubted) for each in heard)
+            if now < self._since + _ROLL_CALL or any(rumours):
+                return
+        states = {robot: each.latest for robot, each in enumerate(heard) if each.latest}
+        orders = {r: order for r, state in states.items() if (order := self._of_this_plan(state))}
+        drives = [
+            (self.vehicles[robot].base(states[robot], order), order.drive)
+            for robot, order in orders.items()
+            if self.vehicles[robot].is_underway(states[robot], order)
+        ]
+        _, drive = max(drives, default=(0, self._token))
+        if drives:
+            self._resume({r: (states[r], o) for r, o in orders.items() if o.drive == drive})
+        self.begun = Begun(drive, bool(drives), tuple(each.reached for each in self.vehicles))
+        yield self.begun
+        for robot, state in states.items():
+            yield from self._note(robot, state, now)
+            self.clearance.record(robot, self.vehicles[robot].reached)
+        for robot in range(len(self.vehicles)):
+            yield from self._serve(robot, now)
+
+    def _resume(self, reports: Mapping[int, tuple[State, OrderId]]) -> None:
+        """What the orders have released shows how far the others had come, even if they forgot."""
+        made, bases = [0] * len(self.vehicles), [0] * len(self.vehicles)
+        for robot, (state, order) in reports.items():
+            vehicle, end = self.vehicles[robot], self.vehicles[robot].route.end
+            made[robot] = int(min(vehicle.claim(state, order) or order.origin, end))
+            bases[robot] = int(min(vehicle.base(state, order), made[robot] + MOST_AHEAD, end))
+        made, self._is_underway = self.precedence.known(made, bases), True
+        self.clearance = clearance = Clearance(self.precedence, made, list(map(max, made, bases)))
+        for robot, (vehicle, node) in enumerate(zip(self.vehicles, made, strict=True)):
+            self.goals[robot] = goal = max(self.goals[robot], node, bases[robot])
+            # One that has lost its order may have set off for the next node.
+            released = max(bases[robot], clearance.cleared(robot, int(min(goal, node + 1))))
+            vehicle.reached, vehicle.released = node, released
+            if robot not in reports:
+                is_ambiguous = vehicle.route.loops(
+                    node, clearance.cleared(robot, node + MOST_AHEAD)
+                )
+                self.wayward.update([robot] * is_ambiguous)
+
+    def _take(self, robot: int, state: State, now: float) -> Iterator[Output]:
+        was_stray = robot in self.strays
+        reports = self._note(robot, state, now)
+        freed = self.clearance.record(robot, self.vehicles[robot].reached) if reports else []
+        yield from reports
+        for each in range(len(self.vehicles)) if was_stray else (robot, *freed):
+            yield from self._serve(each, now)
+
+    def _note(self, robot: int, state: State, now: float) -> list[Output]:
+        vehicle, order = self.vehicles[robot], self._order_of(state)
+        before = vehicle.reached
+        if order and self._is_possible(robot, state):
+            vehicle.released = max(vehicle.released, vehicle.base(state, order))
+        vehicle.take(state, order)
+        if state.driving or vehicle.reached > before or vehicle.reached == vehicle.released:
+            self.lines[robot].moved = now
+        if vehicle.is_wayward and self._is_underway:
+            self.wayward.add(robot)
+        self.strays.pop(robot, None)
+        if not vehicle.is_placed:
+            point, cell = vehicle.position, vehicle.route[vehicle.reached]
+            self.strays[robot] = point is None or not self.site.looks_like(robot, point, cell)
+        return [Reached(robot, node) for node in range(before + 1, vehicle.reached + 1)]
+
+
+def _is_due(last: float, since: float, now: float) -> bool:
+    return now >= last + min(max(RETRY, (now - since) / 8), 8 * RETRY)
+
+
+def _fingerprint(problem: Problem) -> str:
+    """Orders can be taken over only under the same run and plan, for the same vehicles."""
+    run, positions = problem.require_run(), problem.positions or {}
+    places = [positions[cell] for cell in run.visitors]
+    parts = run, plan_of(problem), [(r.name, r.vehicle) for r in problem.robots], places
+    return sha256(ascii(parts).encode()).hexdigest()[:8]
