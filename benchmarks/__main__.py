@@ -7,6 +7,7 @@ from statistics import fmean
 
 import mrrc_verify as mv
 from benchmarks import families
+from benchmarks.dispatch import dispatch
 from benchmarks.planning import errands, paths
 from benchmarks.signals import signals, trade
 from benchmarks.sites import sites
@@ -181,6 +182,7 @@ def main():
             driving,
             signals,
             trade,
+            dispatch,
         )
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

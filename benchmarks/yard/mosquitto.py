@@ -57,6 +57,9 @@ class Listener:
         client.on_connect = lambda *_: client.subscribe([(topic, 0) for topic in topics])
         client.on_subscribe = lambda *_: ready.set()
         client.on_message = lambda _, __, message: hear(message.topic, message.payload)
+        client.on_socket_open = lambda _, __, stream: stream.setsockopt(
+            socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
+        )
         client.connect("127.0.0.1", port)
         client.loop_start()
         ready.wait()

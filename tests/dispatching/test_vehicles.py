@@ -82,7 +82,8 @@ def test_a_rejected_order(yard):
     fleet.do("charge", "ann", True)
     yard.start()
     yard.hear(
-        "ann rejects its order (orderError: order is not executable while charging); it holds up bob"
+        "ann rejects its order (orderError: order is not executable while charging); "
+        "it holds up bob"
     )
     yard.reach("", "s1", "p3")
     fleet.do("charge", "ann", False)
