@@ -3,11 +3,12 @@
 import json
 from collections import defaultdict
 from contextlib import closing
+from dataclasses import replace
 from random import Random
 from statistics import median, quantiles
 
 import mrrc_verify as mv
-from benchmarks.fleets import fleet
+from benchmarks.floors import trips
 from benchmarks.timing import ours, print_table
 from benchmarks.yard import fleet as vehicles
 from benchmarks.yard.mosquitto import PROGRAM, Listener, Mosquitto
@@ -18,11 +19,9 @@ _AHEAD = 200  # more than any route, so that each update answers another vehicle
 
 def planned(robots, side):
     """Each goes to a goal of its own, on a floor whose nodes are 2 m apart."""
-    given = fleet(robots, side)
-    starts = zip(given.team, given.run.at(1), strict=True)
+    given = trips(robots, side)
     problem = given.replace(
-        run=None,
-        robots=[mv.Robot(name, start, vehicle=f"acme/{name}") for name, start in starts],
+        robots=[replace(robot, vehicle=f"acme/{robot.name}") for robot in given.robots],
         positions={c: [2 * int(n) for n in c[1:].split("y")] for c in given.graph.successors},
     )
     problem = mv.plan(problem, weak_only=True).problem

@@ -8,6 +8,7 @@ import time
 from functools import cache
 from pathlib import Path
 
+import jsonschema
 import psutil
 import pytest
 
@@ -108,3 +109,10 @@ def nasty_problem():
         map=mv.Map(problem.map.boundary, regions),
         robots=[mv.Robot(NASTY, problem.robots[0].start), *problem.robots[1:]],
     )
+
+
+def check_schema(topic, message):
+    """Of VDA 5050. The schemas are not ours to ship, so this needs ../shared."""
+    path = SHARED / f"public/vda5050/{message['version']}/{topic.rpartition('/')[2]}.schema"
+    if path.is_file():
+        jsonschema.Draft202012Validator(json.loads(path.read_text())).validate(message)

@@ -70,7 +70,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    log = args.log or args.file.with_name(f"{args.file.stem}.log.jsonl")
+    folder = Path() if args.file.is_relative_to("/dev") else args.file.parent
+    log = args.log or folder / f"{args.file.stem}.log.jsonl"
     problem, given = options.problem(args), {key: vars(args)[key] for key in _PASSED_ON}
     result = dispatch(problem, args.broker, log=log, timeout=options.time_left(args), **given)
     show(result, args, [log])

@@ -10,9 +10,10 @@ from mrrc_verify.base.errors import NoAnswerError
 from mrrc_verify.base.log import news, progress
 from mrrc_verify.dispatching.audit import Audit
 from mrrc_verify.dispatching.broker import Broker, Message
-from mrrc_verify.dispatching.dispatcher import RETRY, Dispatcher
+from mrrc_verify.dispatching.dispatcher import Dispatcher
 from mrrc_verify.dispatching.holdups import troubles, waits
 from mrrc_verify.dispatching.journal import Journal
+from mrrc_verify.dispatching.line import RETRY
 from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, Output, Reached
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.dispatching.vda5050 import Malformed, Protocol

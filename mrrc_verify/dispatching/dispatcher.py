@@ -6,13 +6,10 @@ release it. Nothing is stored: the orders that the vehicles hold say where a dri
 docs/dispatch.md has the argument.
 """
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from hashlib import sha256
+from collections.abc import Iterator
 from itertools import count
 
-from mrrc_verify.dispatching.freshness import Freshness
+from mrrc_verify.dispatching.line import RETRY, Line
 from mrrc_verify.dispatching.messages import (
     Begun,
     InstantAction,
@@ -23,31 +20,13 @@ from mrrc_verify.dispatching.messages import (
     State,
 )
 from mrrc_verify.dispatching.precedence import Clearance, Precedence
+from mrrc_verify.dispatching.resumption import Reports, drive_underway, fingerprint, progress
 from mrrc_verify.dispatching.settings import MOST_AHEAD, DispatchSettings
 from mrrc_verify.dispatching.site import Site
 from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.specification import plan_of
 
-RETRY = 0.5
-"""Seconds after which an order or a request is sent again. Later tries come up to 4 s apart."""
 _ROLL_CALL = 2.0  # seconds after which silent vehicles are asked by an order that releases no move
-
-
-@dataclass
-class Line:
-    """The talk with one vehicle."""
-
-    freshness: Freshness
-    heard: float
-    """When it was last believed."""
-    moved: float
-    """When it last drove, or had nowhere to go."""
-    ordered: float = -math.inf
-    """When its unconfirmed order was first sent."""
-    resent: float = -math.inf
-    asked: float = -math.inf
-    is_offline: bool = False
 
 
 class Dispatcher:
@@ -60,12 +39,12 @@ class Dispatcher:
         self, problem: Problem, settings: DispatchSettings, token: str, now: float
     ) -> None:
         self.precedence, self.site = Precedence(problem), Site(problem, settings)
-        self.lines = [Line(Freshness(token, now), now, now) for _ in problem.team]
+        self.lines = [Line(token, now) for _ in problem.team]
         self.goals = self.precedence.goals(settings.laps)
         self.wayward: set[int] = set()
         """The vehicles that have left the plan since the first move was released."""
         self._is_underway = False
-        self._plan, self._token, self._since = _fingerprint(problem), token, now
+        self._plan, self._token, self._since = fingerprint(problem), token, now
         self._ahead, self._serials = settings.ahead, count()
         self._start_over()
 
@@ -105,11 +84,8 @@ class Dispatcher:
         """Call it several times a second: it repeats what may have been lost."""
         outputs = [] if self.begun else list(self._muster(now))
         for robot in range(len(self.vehicles)):
-            outputs += (
-                *self._serve(robot, now),
-                *self._resend(robot, now),
-                *self._poll(robot, now),
-            )
+            for duty in (self._serve, self._resend, self._poll):
+                outputs += duty(robot, now)
         return outputs
 
     def _is_hampered(self, robot: int) -> bool:
@@ -165,26 +141,16 @@ class Dispatcher:
 
     def _resend(self, robot: int, now: float) -> Iterator[Order]:
         sent, line = self.vehicles[robot].sent, self.lines[robot]
-        if sent and _is_due(line.resent, line.ordered, now) and not self._is_hampered(robot):
+        if sent and line.is_resend_due(now) and not self._is_hampered(robot):
             line.resent = now
             if self.way(robot, sent.first, sent.base) == sent.base:
                 yield sent
 
     def _poll(self, robot: int, now: float) -> Iterator[Output]:
-        """A vehicle need repeat its state only every 30 s, so ask one that owes some news."""
-        vehicle, line, state = (
-            self.vehicles[robot],
-            self.lines[robot],
-            self.lines[robot].freshness.latest,
-        )
-        owes = vehicle.sent or vehicle.reached < vehicle.released or robot in self.strays
-        if line.freshness.in_doubt:
-            last = line.asked
-        elif (owes or self._is_hampered(robot)) and state and state.automatic:
-            last = max(line.asked, line.heard + RETRY)
-        else:
-            return
-        if _is_due(last, line.heard, now):
+        vehicle = self.vehicles[robot]
+        is_busy = vehicle.sent is not None or vehicle.reached < vehicle.released
+        owes_news = is_busy or robot in self.strays or self._is_hampered(robot)
+        if self.lines[robot].is_request_due(now, owes_news):
             yield from self._clear_away(robot)
             yield self._ask(robot, now)
 
@@ -225,16 +191,11 @@ class Dispatcher:
             if now < self._since + _ROLL_CALL or any(rumours):
                 return
         states = {robot: each.latest for robot, each in enumerate(heard) if each.latest}
-        orders = {r: order for r, state in states.items() if (order := self._of_this_plan(state))}
-        drives = [
-            (self.vehicles[robot].base(states[robot], order), order.drive)
-            for robot, order in orders.items()
-            if self.vehicles[robot].is_underway(states[robot], order)
-        ]
-        _, drive = max(drives, default=(0, self._token))
-        if drives:
-            self._resume({r: (states[r], o) for r, o in orders.items() if o.drive == drive})
-        self.begun = Begun(drive, bool(drives), tuple(each.reached for each in self.vehicles))
+        reports = {r: (s, order) for r, s in states.items() if (order := self._of_this_plan(s))}
+        if drive := drive_underway(self.vehicles, reports):
+            self._resume({r: each for r, each in reports.items() if each[1].drive == drive})
+        nodes = tuple(vehicle.reached for vehicle in self.vehicles)
+        self.begun = Begun(drive or self._token, bool(drive), nodes)
         yield self.begun
         for robot, state in states.items():
             yield from self._note(robot, state, now)
@@ -242,25 +203,21 @@ class Dispatcher:
         for robot in range(len(self.vehicles)):
             yield from self._serve(robot, now)
 
-    def _resume(self, reports: Mapping[int, tuple[State, OrderId]]) -> None:
-        """What the orders have released shows how far the others had come, even if they forgot."""
-        made, bases = [0] * len(self.vehicles), [0] * len(self.vehicles)
-        for robot, (state, order) in reports.items():
-            vehicle, end = self.vehicles[robot], self.vehicles[robot].route.end
-            made[robot] = int(min(vehicle.claim(state, order) or order.origin, end))
-            bases[robot] = int(min(vehicle.base(state, order), made[robot] + MOST_AHEAD, end))
-        made, self._is_underway = self.precedence.known(made, bases), True
-        self.clearance = clearance = Clearance(self.precedence, made, list(map(max, made, bases)))
-        for robot, (vehicle, node) in enumerate(zip(self.vehicles, made, strict=True)):
-            self.goals[robot] = goal = max(self.goals[robot], node, bases[robot])
-            # One that has lost its order may have set off for the next node.
-            released = max(bases[robot], clearance.cleared(robot, int(min(goal, node + 1))))
-            vehicle.reached, vehicle.released = node, released
-            if robot not in reports:
-                is_ambiguous = vehicle.route.loops(
-                    node, clearance.cleared(robot, node + MOST_AHEAD)
-                )
-                self.wayward.update([robot] * is_ambiguous)
+    def _resume(self, reports: Reports) -> None:
+        made, bases = progress(self.precedence, self.vehicles, reports)
+        self.clearance, self._is_underway = Clearance(self.precedence, made, bases), True
+        cleared = self.clearance.cleared
+        for robot, (vehicle, node, base) in enumerate(zip(self.vehicles, made, bases, strict=True)):
+            self.goals[robot] = goal = max(self.goals[robot], base)
+            # One that has lost its order may have set off for the next node, or gone round a loop.
+            vehicle.reached, vehicle.released = (
+                node,
+                max(base, cleared(robot, int(min(goal, node + 1)))),
+            )
+            if robot not in reports and vehicle.route.loops(
+                node, cleared(robot, node + MOST_AHEAD)
+            ):
+                self.wayward.add(robot)
 
     def _take(self, robot: int, state: State, now: float) -> Iterator[Output]:
         was_stray = robot in self.strays
@@ -285,15 +242,3 @@ class Dispatcher:
             point, cell = vehicle.position, vehicle.route[vehicle.reached]
             self.strays[robot] = point is None or not self.site.looks_like(robot, point, cell)
         return [Reached(robot, node) for node in range(before + 1, vehicle.reached + 1)]
-
-
-def _is_due(last: float, since: float, now: float) -> bool:
-    return now >= last + min(max(RETRY, (now - since) / 8), 8 * RETRY)
-
-
-def _fingerprint(problem: Problem) -> str:
-    """Orders can be taken over only under the same run and plan, for the same vehicles."""
-    run, positions = problem.require_run(), problem.positions or {}
-    places = [positions[cell] for cell in run.visitors]
-    parts = run, plan_of(problem), [(r.name, r.vehicle) for r in problem.robots], places
-    return sha256(ascii(parts).encode()).hexdigest()[:8]

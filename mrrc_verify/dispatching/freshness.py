@@ -59,7 +59,8 @@ class Freshness:
         if self.latest is None:
             return state.order == awaited
         # Manual mode clears the order, and a vehicle in that mode need not answer.
-        is_expected = state.order in (self.latest.order, awaited) or not state.automatic
+        is_cleared = not (state.automatic or state.order)
+        is_expected = is_cleared or state.order in (self.latest.order, awaited)
         return is_expected and _is_after(state, self.latest)
 
     def _believe(self, state: State) -> bool:

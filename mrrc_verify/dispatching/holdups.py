@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from mrrc_verify.base.display import listing
-from mrrc_verify.dispatching.dispatcher import RETRY, Dispatcher
+from mrrc_verify.dispatching.dispatcher import Dispatcher
+from mrrc_verify.dispatching.line import RETRY
 
 _PATIENCE = 3.0  # seconds of silence, or of standing still, that are worth a word
 

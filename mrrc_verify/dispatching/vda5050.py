@@ -126,9 +126,9 @@ class Protocol:
             order=_field(data, "orderId", str),
             update=_counter(data, "orderUpdateId"),
             last_cell=_field(data, "lastNodeId", str),
-            last_node=_counter(data, "lastNodeSequenceId") // 2,
+            last_node=_node(data, "lastNodeSequenceId"),
             ahead=tuple(
-                (_counter(node, "sequenceId") // 2, _field(node, "released", bool))
+                (_node(node, "sequenceId"), _field(node, "released", bool))
                 for node in _field(data, "nodeStates", list)
             ),
             position=(_length(pose, "x"), _length(pose, "y")) if has_pose else None,
@@ -197,6 +197,12 @@ def _counter(data: Any, key: str) -> int:
     if not 0 <= (value := _field(data, key, int)) < 2**32:
         raise Malformed(f"`{key}` is out of range")
     return value
+
+
+def _node(data: Any, key: str) -> int:
+    if (sequence := _counter(data, key)) % 2:
+        raise Malformed(f"`{key}` is odd, and so of an edge")
+    return sequence // 2
 
 
 def _length(pose: dict[str, Any], key: str) -> float:

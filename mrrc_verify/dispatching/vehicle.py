@@ -67,16 +67,16 @@ class Vehicle:
         self.position = state.position
         if self.position is None and state.localized:
             self.position = self._site.positions.get(state.last_cell)
-        self.is_wayward = state.driving and not (state.automatic and order)
+        self.is_wayward = state.driving and not (order and (state.ahead or state.automatic))
         if self.holding and (order is None or state.header < self._header):  # it has forgotten
             self.is_wayward |= self.route.loops(self.reached, self.released)
         self._header = state.header
-        node = max(self.reached, (order and self.claim(state, order)) or 0)
+        node = max(self.reached, (order and state.localized and self.claim(state, order)) or 0)
         if order and self.base(state, order) > self.released:
             self._lose(f"claims {self.route[self.base(state, order)]}, which was not released")
             self.is_wayward = True
         elif order and self._holds(state, order):
-            self._follow(state, node)
+            self._follow(node)
         else:
             self._locate(state, node, is_foreign=order is None)
 
@@ -94,15 +94,13 @@ class Vehicle:
         else:
             last = held.last if held and held.id == order else -1
         holds = bool(state.ahead) or base >= last >= 0
-        self.holding = (
-            Holding(order, state.update, max(base, self.reached), last) if holds else None
-        )
+        self.holding = Holding(order, state.update, max(base, self.reached), last)
         if sent and (is_confirmed or (sent.id != order if holds else sent.update)):
             self.sent = None
         return holds
 
-    def _follow(self, state: State, node: int) -> None:
-        point, route, last = state.position, self.route, self.released
+    def _follow(self, node: int) -> None:
+        point, route, last = self.position, self.route, self.released
         edges = ((route[n], route[min(n + 1, last)]) for n in range(node, last + 1))
         if point is None or any(self._site.drives_on(point, *edge) for edge in edges):
             self.is_placed, self.reached, self._is_on_detour = True, node, False
@@ -150,10 +148,8 @@ class Vehicle:
     def _stray(self, node: int) -> None:
         assert self.position is not None
         self.is_placed, self.is_wayward, self._is_on_detour = False, True, True
-        what, cell = (
-            "off its route" if self.released else "not where the plan starts",
-            self.route[node],
-        )
+        what = "off its route" if self.released else "not where the plan starts"
+        cell = self.route[node]
         at, due = (f"({x:.2f}, {y:.2f})" for x, y in (self.position, self._site.positions[cell]))
         where = f"is {what}: it is at {at}, and belongs at {cell} {due}"
         self.trouble = " and ".join(filter(None, (self.trouble, where)))

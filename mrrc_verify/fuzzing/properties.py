@@ -27,7 +27,7 @@ from mrrc_verify.fuzzing.brute_force import (
 )
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
 from mrrc_verify.fuzzing.rehearsal import Rehearsal, with_positions
-from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, signalled
+from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, relays, signalled
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.pipeline.deploy import deploy
 from mrrc_verify.pipeline.plan import plan
@@ -322,7 +322,12 @@ PROPERTIES = {
         Property(bodies, _of(near_misses(bodies=True)), 4, True),
         Property(clocks, _of(near_misses()), 8, True),
         Property(fewest_signals, _of(generators.problems(max_moments=4) | fleets()), 2, True),
-        Property(dispatch, _of(signalled() | near_misses() | near_misses(bodies=True)), 3, True),
+        Property(
+            dispatch,
+            _of(relays() | signalled() | near_misses() | near_misses(bodies=True)),
+            3,
+            True,
+        ),
         Property(monotony, _of(_planned()), 3),
         Property(all_strong, _of(_planned()), 3),
         Property(renaming, _of(_planned()), 3),

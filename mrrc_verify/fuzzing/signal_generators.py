@@ -112,3 +112,17 @@ def near_misses(draw: st.DrawFn, bodies: bool = False) -> Problem:
         ban = {"formula": "G (count(a) <= 1)", "regions": {"a": gate}}
         problem = problem.replace(**ban, avoid_collisions=draw(st.booleans()))
     return draw(_with_plan(problem, Plan(sync, tuple(signals))))
+
+
+@st.composite
+def relays(draw: st.DrawFn) -> Problem:
+    """Fleets in which a robot passes on a signal that it has just had, often without a move."""
+    run, signals = (problem := draw(fleets())).require_run(), []
+    for _ in range(draw(st.integers(1, 2))):
+        first, relay, *others = draw(st.permutations(problem.team))
+        at, last = draw(st.sampled_from(run.moments)), (*others, first)[0]
+        signals += (
+            PlannedSignal(first, at + 1, relay, at),
+            PlannedSignal(relay, at + 1, last, at + 1),
+        )
+    return draw(_with_plan(problem, Plan((), tuple(signals))))

@@ -3,18 +3,10 @@ import os
 import subprocess
 from contextlib import ExitStack, closing
 
-import jsonschema
 import pytest
 
 from benchmarks.yard import fleet, mosquitto
-from tests.support import SHARED, command, eventually, require
-
-
-def check_schema(topic, message):
-    """The schemas are not ours to ship, so this needs ../shared."""
-    path = SHARED / f"public/vda5050/{message['version']}/{topic.rpartition('/')[2]}.schema"
-    if path.is_file():
-        jsonschema.Draft202012Validator(json.loads(path.read_text())).validate(message)
+from tests.support import check_schema, command, eventually, require
 
 
 class Yard:

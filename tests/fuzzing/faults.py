@@ -159,3 +159,21 @@ def drops_a_signal_sent_once(problem):
     found = mv.synchronize(problem, signals=True)
     once = [s for s in found.signals if min(s.sent, s.awaited) < problem.run.suffix_start]
     return [*found.sync, *(signal for signal in found.signals if signal not in once[:1])]
+
+
+def needs_without_relays(self, robot, move, seen):
+    """Only the robot's own waits count, not those of a mate that has not moved since."""
+    unfolding, needed = self.unfolding, {}
+    for number in range(self.steps(robot, move - 1), self.steps(robot, move)):
+        for other, steps in unfolding.needs(unfolding.step(robot, number)):
+            needed[other] = max(needed.get(other, 0), self._moves(other, steps))
+    return {other: moves for other, moves in needed.items() if other != robot}
+
+
+def claim_on_setting_off(self, state, order):
+    """A node counts as reached once the vehicle drives towards it."""
+    return order.origin + state.last_node + state.driving
+
+
+def believes_any_state(self, state, now, awaited, possible):
+    return self._believe(state)

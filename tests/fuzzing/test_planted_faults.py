@@ -5,6 +5,9 @@ import shlex
 import pytest
 
 import mrrc_verify as mv
+from mrrc_verify.dispatching.freshness import Freshness
+from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
 from mrrc_verify.verification import separation
 from tests.fuzzing import faults
@@ -79,3 +82,18 @@ def test_faults_in_the_clocks_and_in_the_robots(monkeypatch, place, name, fault)
 def test_a_synchronizer_that_drops_a_signal():
     (finding,) = fuzz(synchronizer=faults.drops_a_signal_sent_once).findings
     assert_small(finding)
+
+
+@pytest.mark.parametrize(
+    ("place", "name", "fault"),
+    [
+        (Precedence, "needs", faults.needs_without_relays),
+        (Vehicle, "claim", faults.claim_on_setting_off),
+        (Freshness, "believes", faults.believes_any_state),
+    ],
+    ids=lambda each: getattr(each, "__name__", ""),
+)
+def test_faults_in_dispatch(monkeypatch, place, name, fault):
+    monkeypatch.setattr(place, name, fault)
+    (finding,) = fuzz(properties=["dispatch"]).findings
+    assert finding.complaint.startswith(("Disobeyed", "InternalError"))

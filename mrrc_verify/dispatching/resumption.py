@@ -1,0 +1,48 @@
+"""Reads from the orders that vehicles hold which drive they are in, and how far it has got."""
+
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+
+from mrrc_verify.dispatching.messages import OrderId, State
+from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.settings import MOST_AHEAD
+from mrrc_verify.dispatching.vehicle import Vehicle
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.specification import plan_of
+
+Reports = Mapping[int, tuple[State, OrderId]]
+"""By robot, the present states that show an order of this plan."""
+
+
+def fingerprint(problem: Problem) -> str:
+    """Orders can be taken over only under the same run and plan, for the same vehicles."""
+    run, positions = problem.require_run(), problem.positions or {}
+    places = [positions[cell] for cell in run.visitors]
+    parts = run, plan_of(problem), [(r.name, r.vehicle) for r in problem.robots], places
+    return sha256(ascii(parts).encode()).hexdigest()[:8]
+
+
+def drive_underway(vehicles: Sequence[Vehicle], reports: Reports) -> str | None:
+    """Of several, the one that has got furthest."""
+    drives = [
+        (vehicles[robot].base(*report), report[1].drive)
+        for robot, report in reports.items()
+        if vehicles[robot].is_underway(*report)
+    ]
+    return max(drives)[1] if drives else None
+
+
+def progress(
+    precedence: Precedence, vehicles: Sequence[Vehicle], reports: Reports
+) -> tuple[list[int], list[int]]:
+    """Each vehicle's last reached node and its last released one.
+
+    What was released to some shows how far the others had come, even if those have forgotten it.
+    """
+    made, bases = [0] * len(vehicles), [0] * len(vehicles)
+    for robot, (state, order) in reports.items():
+        vehicle, end = vehicles[robot], vehicles[robot].route.end
+        made[robot] = int(min(vehicle.claim(state, order) or order.origin, end))
+        bases[robot] = int(min(vehicle.base(state, order), made[robot] + MOST_AHEAD, end))
+    made = precedence.known(made, bases)
+    return made, list(map(max, made, bases))
