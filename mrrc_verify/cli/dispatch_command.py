@@ -49,9 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--ahead",
         type=options.at_least(1),
-        default=usual.ahead,
         metavar="N",
-        help="the most nodes that a vehicle is given in advance (default: %(default)s)",
+        help="the most nodes that a vehicle is given in advance (default: 8 to 32, by its route)",
     )
     add(
         "--deviation",

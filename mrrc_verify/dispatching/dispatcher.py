@@ -41,11 +41,12 @@ class Dispatcher:
         self.precedence, self.site = Precedence(problem), Site(problem, settings)
         self.lines = [Line(token, now) for _ in problem.team]
         self.goals = self.precedence.goals(settings.laps)
+        self.ahead = [settings.ahead_on(route.once_round) for route in self.precedence.routes]
         self.wayward: set[int] = set()
         """The vehicles that have left the plan since the first move was released."""
         self._is_underway = False
         self._plan, self._token, self._since = fingerprint(problem), token, now
-        self._ahead, self._serials = settings.ahead, count()
+        self._serials = count()
         self._start_over()
 
     def _start_over(self) -> None:
@@ -98,13 +99,13 @@ class Dispatcher:
             return
         if not held and line.freshness.latest and line.freshness.in_doubt:
             return
-        first, goal = held.base if held else vehicle.reached, self.goals[robot]
+        first, goal = held.base if held else vehicle.restart, self.goals[robot]
         # The order grows by half its length at a time, which saves messages.
-        room = self._ahead - vehicle.reached % max(1, self._ahead // 2)
+        room = self.ahead[robot] - vehicle.reached % max(1, self.ahead[robot] // 2)
         last = int(min(goal, vehicle.reached + room))
         base = self.way(robot, first, self.clearance.cleared(robot, last))
         last = int(min(goal, max(last, base + 1)))
-        if base == first and (held or (first and vehicle.is_placed and first >= goal)):
+        if base == first and (held or (first and vehicle.is_placed and self.has_arrived(robot))):
             return
         if base <= vehicle.released and now < line.ordered + RETRY:  # it has just refused as much
             return

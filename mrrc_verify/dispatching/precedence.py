@@ -23,6 +23,8 @@ class Route:
         timeline = Timeline(run.prefix, run.suffix, robot)
         self.moment, self.made = timeline.time, timeline.made
         self.end = math.inf if timeline.repeated else len(timeline.once)
+        self.once_round = len(timeline.once) + len(timeline.repeated)
+        """The moves of the prefix and one lap."""
 
     def __getitem__(self, node: int) -> str:
         return self._run.at(int(self.moment(int(min(node, self.end)))) + 1)[self._robot]

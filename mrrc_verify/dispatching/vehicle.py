@@ -33,8 +33,10 @@ class Vehicle:
         self.position: Point | None = None
         """None if that is unknown, or will not last."""
         self.trouble = ""
+        self.restart = 0
+        """Without an order: the node where it stands, which counts once it takes one from there."""
         self.slack = 0.0
-        """How far it stands from its node, while it has no order."""
+        """How far it is from that node."""
         self.is_wayward = False
         """Whether it is off its route, driving by another's will, or unsure of its lap."""
         self._header = 0
@@ -63,7 +65,7 @@ class Vehicle:
 
     def take(self, state: State, order: OrderId | None) -> None:
         """Believe this state. `order` is its order, if that is of this drive."""
-        self.trouble, self.slack = state.trouble, 0
+        self.trouble, self.restart, self.slack = state.trouble, self.reached, 0
         self.position = state.position
         if self.position is None and state.localized:
             self.position = self._site.positions.get(state.last_cell)
@@ -127,7 +129,7 @@ class Vehicle:
         if state.driving:
             self.trouble = self.trouble or "is driving without an order"
         elif state.automatic:
-            self.reached, self._is_on_detour, cell = found, False, self.route[found]
+            self.reached, self.restart, cell = node, found, self.route[found]
             slack = math.dist(self.position, self._site.positions[cell])
             self.slack = round(slack, 2) if slack > self._site.deviation(cell) / 2 else 0
             if self.sent and (self.sent.first != found or self.sent.slack < self.slack - 0.02):

@@ -258,7 +258,7 @@ def dispatch(data: Data, subject: Subject) -> None:
         return
     random = Random(seed := to_json(problem.to_dict()))  # so that a finding can be replayed
     holds = not subject.refute(problem, reduce=True)
-    settings = DispatchSettings(laps=random.randint(1, 4), ahead=random.choice((1, 2, 5, 32)))
+    settings = DispatchSettings(laps=random.randint(1, 4), ahead=random.choice((1, 2, 5, None)))
     rehearsal = Rehearsal(problem, settings, seed, holds)
     for faults in (0, 0.1, 0.4):  # each drive meets the stale states of those before
         rehearsal.run(faults)

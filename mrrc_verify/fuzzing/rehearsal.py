@@ -77,7 +77,7 @@ class Rehearsal:
         self._names = [f"maker/{n}" for n in range(len(problem.team))]
         self._mail: list[tuple[float, int, int, str, str]] = []
         self._sent: list[tuple[int, str]] = []
-        self._faults = 0.0
+        self._faults, self._drive_id = 0.0, ""
         self.line_up()
 
     def line_up(self) -> None:
@@ -98,6 +98,13 @@ class Rehearsal:
         strategies, laps = queues(self._problem), (self._settings.laps or 1) + len(self._names) * 2
         teams = ([Coordinator(each, laps) for each in strategies] for _ in range(2))
         self._crossings, self._ends = map(Judges, teams)
+
+    def _begin_again(self) -> None:
+        """A new drive is rightly judged afresh if it finds the team idle at the start."""
+        cells = tuple(robot.cell for robot in self._ends.team.values())
+        is_moving = any(vehicle.thirds or vehicle.can_drive for vehicle in self.vehicles)
+        if not is_moving and cells == self._problem.require_run().at(1):
+            self._begin()
 
     def restart(self) -> None:
         """A new dispatcher, which knows nothing of the last. Only updates of that still come."""
@@ -141,10 +148,10 @@ class Rehearsal:
 
     def _check_reach(self) -> None:
         """Without faults, each vehicle has all that it could drive by itself."""
-        for name, vehicle, goal in zip(
-            self._problem.team, self.dispatcher.vehicles, self.dispatcher.goals, strict=True
-        ):
-            most = int(min(goal, vehicle.reached + (self._settings.ahead + 1) // 2))
+        dispatcher = self.dispatcher
+        for robot, name in enumerate(self._problem.team):
+            vehicle, half = dispatcher.vehicles[robot], (dispatcher.ahead[robot] + 1) // 2
+            most = int(min(dispatcher.goals[robot], vehicle.reached + half))
             if vehicle.released < (could := self._ends.alone(name, most)):
                 raise Disobeyed(
                     f"{name} is released to node {vehicle.released}, and could have {could}"
@@ -177,7 +184,7 @@ class Rehearsal:
         elif (
             kind == "forgets"
             and known.holding
-            and not known.route.loops(known.reached, known.released + self._settings.ahead)
+            and not known.route.loops(known.reached, known.released + self.dispatcher.ahead[robot])
         ):
             self._void_orders([robot])
             self._forgetful.add(robot)
@@ -209,22 +216,17 @@ class Rehearsal:
         for output in outputs:
             match output:
                 case Order(robot):
+                    if output.base and output.id.drive != self._drive_id:
+                        self._drive_id = output.id.drive
+                        self._begin_again()
                     route = dispatcher.vehicles[robot].route
                     self._post(
                         robot, *self._protocol.order(output, route, dispatcher.site, self.now)
                     )
                 case InstantAction(robot):
                     self._post(robot, *self._protocol.instant_action(output, self.now))
-                case Begun(_, resumed, nodes):
-                    cells = tuple(robot.cell for robot in self._ends.team.values())
-                    is_moving = any(
-                        vehicle.thirds or vehicle.can_drive for vehicle in self.vehicles
-                    )
-                    if not (resumed or is_moving) and cells == self._problem.require_run().at(1):
-                        self._void_orders(range(len(nodes)))
-                        self._begin()
-                    if self._holds:
-                        self._audit = Audit(self._problem, dispatcher.precedence, nodes)
+                case Begun(nodes=nodes) if self._holds:
+                    self._audit = Audit(self._problem, dispatcher.precedence, nodes)
                 case Reached(robot, node) if self._audit:
                     self._audit.record(robot, node)
 

@@ -117,7 +117,7 @@ def near_misses(draw: st.DrawFn, bodies: bool = False) -> Problem:
 @st.composite
 def relays(draw: st.DrawFn) -> Problem:
     """Fleets in which a robot passes on a signal that it has just had, often without a move."""
-    run, signals = (problem := draw(fleets())).require_run(), []
+    run, signals = (problem := draw(fleets())).require_run(), list[PlannedSignal]()
     for _ in range(draw(st.integers(1, 2))):
         first, relay, *others = draw(st.permutations(problem.team))
         at, last = draw(st.sampled_from(run.moments)), (*others, first)[0]

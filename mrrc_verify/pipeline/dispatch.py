@@ -78,7 +78,7 @@ def dispatch(
     version: Version = "2.0.0",
     interface: str = "uagv",
     map_id: str = "map",
-    ahead: int = 32,
+    ahead: int | None = None,
     deviation: float = 0.1,
     tls: bool = False,
     ca_file: str | Path | None = None,

@@ -150,6 +150,8 @@ def test_a_vehicle_that_restarts_goes_on_from_where_it_stands():
     desk.wait(1)
     desk.say(ANN, position=(2, 0), header=0)
     assert (desk.orders[ANN].id.origin, desk.orders[ANN].update) == (3, 0)
+    assert desk.released[BOB] == 1  # a position alone may be a stale one
+    desk.arrive(ANN, 3)
     assert (desk.released[BOB], desk.dispatcher.wayward) == (3, set())
 
 
