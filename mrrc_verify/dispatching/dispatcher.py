@@ -211,14 +211,12 @@ class Dispatcher:
         for robot, (vehicle, node, base) in enumerate(zip(self.vehicles, made, bases, strict=True)):
             self.goals[robot] = goal = max(self.goals[robot], base)
             # One that has lost its order may have set off for the next node, or gone round a loop.
-            vehicle.reached, vehicle.released = (
-                node,
-                max(base, cleared(robot, int(min(goal, node + 1)))),
-            )
-            if robot not in reports and vehicle.route.loops(
-                node, cleared(robot, node + MOST_AHEAD)
-            ):
-                self.wayward.add(robot)
+            onward = cleared(robot, int(min(goal, node + 1)))
+            vehicle.reached, vehicle.released = node, max(base, onward)
+            if robot not in reports:
+                point = self.site.positions[vehicle.route[node]]
+                if len(vehicle.fits(point, node, cleared(robot, node + MOST_AHEAD))) > 1:
+                    self.wayward.add(robot)
 
     def _take(self, robot: int, state: State, now: float) -> Iterator[Output]:
         was_stray = robot in self.strays

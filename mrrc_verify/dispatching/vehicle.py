@@ -1,6 +1,7 @@
 """What is known of one vehicle: how far it has come, which order it holds, and what ails it."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from mrrc_verify.base.display import shortened
@@ -123,8 +124,12 @@ class Vehicle:
             return self._lose(f"is on the map {maps}; see `map_ids` and --map-id")
         if self.position is None:
             return self._lose(self.trouble)
-        if (found := self._find(self.position, node)) is None:
+        # A detour may have cut off some nodes, so it must end on the edge where it began.
+        last = min(self.released, node + 1) if self._is_on_detour else self.released
+        if not (fits := self.fits(self.position, node, last)):
             return self._stray(node)
+        self.is_wayward |= is_foreign and len(fits) > 1
+        found = fits[0]
         self.is_placed = True
         if state.driving:
             self.trouble = self.trouble or "is driving without an order"
@@ -135,17 +140,11 @@ class Vehicle:
             if self.sent and (self.sent.first != found or self.sent.slack < self.slack - 0.02):
                 self.sent = None
 
-    def _find(self, point: Point, first: int) -> int | None:
-        # A detour may have cut off some nodes, so it must end on the edge where it began.
-        last = min(self.released, first + 1) if self._is_on_detour else self.released
-        for node in range(first, last + 1):
-            here, there = self.route[node], self.route[min(node + 1, last)]
-            if self._site.stands_on(point, here, here) or (
-                self._site.stands_on(point, here, there)
-                and not self._site.stands_on(point, there, there)
-            ):
-                return node
-        return None
+    def fits(self, point: Point, first: int, last: int) -> list[int]:
+        """Of these nodes, those at which the point lies, or on the edge after which."""
+        route, is_on = self.route, partial(self._site.stands_on, point)
+        edges = ((n, route[n], route[min(n + 1, last)]) for n in range(first, last + 1))
+        return [n for n, a, b in edges if is_on(a, a) or (is_on(a, b) and not is_on(b, b))]
 
     def _stray(self, node: int) -> None:
         assert self.position is not None

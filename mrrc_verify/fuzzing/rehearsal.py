@@ -120,14 +120,14 @@ class Rehearsal:
             self._faults = faults * (step < _STORM)
             if self._random.random() < self._faults / 2:
                 self._upset(self._random.randrange(len(self.vehicles)))
-            self.step(is_calm=step == _STORM)
+            self._step(is_calm=step == _STORM)
             if not faults and self.dispatcher.begun:
                 self._check_reach()
             if self.dispatcher.is_done:
                 return self._conclude()
         raise Disobeyed("the drive does not end, though the faults have")
 
-    def step(self, is_calm: bool = False) -> None:
+    def _step(self, is_calm: bool = False) -> None:
         self.now += _STEP
         self._act(self.dispatcher.tick(self.now))
         for robot, vehicle in enumerate(self.vehicles):
@@ -172,6 +172,12 @@ class Rehearsal:
         """One of the faults that docs/dispatch.md promises to bear."""
         vehicle, known = self.vehicles[robot], self.dispatcher.vehicles[robot]
         kind = self._random.choice(("stale", "stale", "killed", "manual", "forgets"))
+        stretch = (
+            known.reached,
+            int(min(known.route.end, known.released + self.dispatcher.ahead[robot])),
+        )
+        places = known.fits(vehicle.position, *stretch)
+        is_unmistakable = len(places) == 1 and not known.route.loops(*stretch)
         self._forgetful = {r for r in self._forgetful if not self.vehicles[r].nodes}
         if kind == "stale" and self._sent:
             sender, payload = self._random.choice(self._sent)
@@ -181,11 +187,7 @@ class Rehearsal:
         elif kind == "manual":
             self._void_orders([robot])
             vehicle.switch("MANUAL")
-        elif (
-            kind == "forgets"
-            and known.holding
-            and not known.route.loops(known.reached, known.released + self.dispatcher.ahead[robot])
-        ):
+        elif kind == "forgets" and known.holding and is_unmistakable:
             self._void_orders([robot])
             self._forgetful.add(robot)
             vehicle.restart()

@@ -155,5 +155,5 @@ def _result(problem: Problem, control: Control, is_late: bool, seconds: float) -
         orders=control.orders,
         seconds=round(seconds, 3),
         stops={name: vehicle.route[vehicle.released] for name, vehicle in stops},
-        holdups=() if is_done else tuple(control.holdups()),
+        holdups=() if is_done else tuple(control.narrator.holdups(control.now())),
     )

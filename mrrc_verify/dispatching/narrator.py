@@ -1,0 +1,86 @@
+"""Tells what happens in a drive: to the log, and to whoever watches."""
+
+import logging
+from collections.abc import Sequence
+
+from mrrc_verify.base.display import listing, plural
+from mrrc_verify.base.log import news, progress
+from mrrc_verify.dispatching.dispatcher import Dispatcher
+from mrrc_verify.dispatching.holdups import troubles, waits
+from mrrc_verify.dispatching.journal import Journal
+from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, Output, Reached
+
+_PAUSE = 5.0  # seconds between two lines of progress, or two words on one vehicle's garbage
+
+
+class Narrator:
+    def __init__(
+        self, dispatcher: Dispatcher, team: Sequence[str], journal: Journal, now: float
+    ) -> None:
+        self._dispatcher, self._team, self._journal = dispatcher, team, journal
+        self._troubles: dict[int, str] = {}
+        self._garbled: dict[int, float] = {}
+        self._orders: dict[int, Order] = {}
+        self._progress, self._progress_at = "", now
+
+    def say(self, now: float, event: str, text: str, **details: object) -> None:
+        news.log(logging.WARNING if event in ("trouble", "ignored") else logging.INFO, "%s", text)
+        self._journal.add(now, event, **details, text=text)
+
+    def note(self, now: float, output: Output) -> None:
+        match output:
+            case Begun(drive, resumed, nodes):
+                event = "resumed" if resumed else "begun"
+                text = f"drive {drive} is {event}, with {plural(len(nodes), 'vehicle')}"
+                cells = {self._team[r]: self._cell(r, node) for r, node in enumerate(nodes)}
+                self.say(now, event, text, drive=drive, cells=cells)
+            case Reached(robot, node):
+                self._journal.add(now, "reached", **self._place(robot, node))
+            case Order(robot) if self._orders.get(robot) != output:
+                self._orders[robot], place = output, self._place(robot, output.base)
+                self._journal.add(
+                    now, "released", **place, order=str(output.id), update=output.update
+                )
+            case InstantAction(robot, "cancelOrder"):
+                self._journal.add(now, "cancelled", robot=self._team[robot])
+
+    def _cell(self, robot: int, node: int) -> str:
+        return self._dispatcher.precedence.routes[robot][node]
+
+    def _place(self, robot: int, node: int) -> dict[str, object]:
+        return {"robot": self._team[robot], "node": node, "cell": self._cell(robot, node)}
+
+    def ignore(self, now: float, robot: int, kind: str, fault: str) -> None:
+        if now > self._garbled.get(robot, 0) + _PAUSE:
+            self._garbled[robot], name = now, self._team[robot]
+            self.say(now, "ignored", f"a {kind} message of {name} is ignored: {fault}", robot=name)
+
+    def review(self, now: float) -> None:
+        """Tell of troubles that have come or gone, and of the progress."""
+        found = troubles(self._dispatcher, self._team, now)
+        for robot in sorted(found.keys() | self._troubles):
+            name = self._team[robot]
+            if robot not in found:
+                self.say(now, "recovered", f"{name} is in order again", robot=name)
+            elif found[robot] != self._troubles.get(robot):
+                self.say(now, "trouble", found[robot], robot=name)
+        self._troubles = found
+        line = listing([self._counts(), *waits(self._dispatcher, self._team)], 90)
+        if progress.isEnabledFor(logging.INFO):
+            progress.info("%s", line)
+        elif line != self._progress and now >= self._progress_at + _PAUSE:
+            self._progress, self._progress_at = line, now
+            news.info("%s", line)
+
+    def _counts(self) -> str:
+        dispatcher, size = self._dispatcher, len(self._team)
+        made, goal = sum(each.reached for each in dispatcher.vehicles), sum(dispatcher.goals)
+        if not isinstance(goal, int):
+            return f"{made:,} moves"
+        arrived = sum(map(dispatcher.has_arrived, range(size)))
+        return f"{made:,} of {goal:,} moves, {arrived} of {size} arrived"
+
+    def holdups(self, now: float) -> list[str]:
+        """Who cannot go on, and who waits for whom."""
+        dispatcher, team = self._dispatcher, self._team
+        return [*troubles(dispatcher, team, now).values(), *waits(dispatcher, team)]
