@@ -50,6 +50,7 @@ class Dispatcher:
         self._start_over()
 
     def _start_over(self) -> None:
+        """Also when a vehicle that missed the roll call turns out to be in an earlier drive."""
         self.begun: Begun | None = None
         self.vehicles = [Vehicle(route, self.site) for route in self.precedence.routes]
         self.clearance = Clearance(self.precedence, *[[0] * len(self.vehicles)] * 2)
@@ -65,15 +66,15 @@ class Dispatcher:
 
     def report(self, robot: int, state: State, now: float) -> list[Output]:
         line, sent = self.lines[robot], self.vehicles[robot].sent
-        was_in_doubt = line.freshness.in_doubt
+        was_in_doubt, was_silent = line.freshness.in_doubt, self.begun and not line.freshness.latest
         is_possible = self._is_possible(robot, state)
         if not line.freshness.believes(state, now, sent and str(sent.id), is_possible):
             return [] if was_in_doubt and line.asked > line.heard else [self._ask(robot, now)]
         line.heard, line.is_offline = now, False
-        if self.begun and not self._is_underway and (order := self._of_this_plan(state)):
-            is_missed = order.drive != self.begun.drive and self.vehicles[robot].base(state, order)
-            if is_missed and self.vehicles[robot].is_underway(state, order):
-                self._start_over()  # it was silent at the roll call
+        if was_silent and not self._is_underway and (order := self._of_this_plan(state)):
+            reports = {robot: (state, order)}
+            if not self._order_of(state) and drive_underway(self.vehicles, reports):
+                self._start_over()
         return list(self._take(robot, state, now) if self.begun else self._muster(now))
 
     def connection(self, robot: int, is_online: bool, now: float) -> list[Output]:

@@ -23,13 +23,22 @@ def fingerprint(problem: Problem) -> str:
 
 
 def drive_underway(vehicles: Sequence[Vehicle], reports: Reports) -> str | None:
-    """Of several, the one that has got furthest."""
+    """Of several, the one that has got furthest. A vehicle without nodes has left its start."""
+    if _are_put_back(vehicles, reports):
+        return None
     drives = [
-        (vehicles[robot].base(*report), report[1].drive)
-        for robot, report in reports.items()
-        if vehicles[robot].is_underway(*report)
+        (max(vehicles[robot].base(state, order), not state.ahead), order.drive)
+        for robot, (state, order) in reports.items()
+        if vehicles[robot].is_underway(state, order)
     ]
     return max(drives)[1] if drives else None
+
+
+def _are_put_back(vehicles: Sequence[Vehicle], reports: Reports) -> bool:
+    """Whether all stand idle at their starts, though their orders have some of them elsewhere."""
+    each = [(vehicles[robot], *report) for robot, report in reports.items()]
+    are_idle = all(v.is_at_start(s) and not any(r for _, r in s.ahead) for v, s, _ in each)
+    return are_idle and any(v.route[v.base(s, order)] != v.route[0] for v, s, order in each)
 
 
 def progress(

@@ -58,11 +58,17 @@ class Vehicle:
 
     def is_underway(self, state: State, order: OrderId) -> bool:
         """Whether it is still in that drive: it holds the order, or stands where that left it."""
-        route, node = self.route, self.claim(state, order) or order.origin
-        if state.ahead or (point := state.position) is None:
-            return bool(state.ahead) or state.last_cell == route[node] != route[0]
-        is_at_start = self._site.stands_on(point, route[0], route[0])
-        return self._site.stands_on(point, route[node], route[node + 1]) and not is_at_start
+        node = self.claim(state, order) or order.origin
+        is_there = self._is_on(state, self.route[node], self.route[node + 1])
+        return bool(state.ahead) or (is_there and not self.is_at_start(state))
+
+    def is_at_start(self, state: State) -> bool:
+        return self._is_on(state, self.route[0], self.route[0])
+
+    def _is_on(self, state: State, source: str, target: str) -> bool:
+        if state.position is None:
+            return state.last_cell == source
+        return self._site.stands_on(state.position, source, target)
 
     def take(self, state: State, order: OrderId | None) -> None:
         """Believe this state. `order` is its order, if that is of this drive."""

@@ -6,6 +6,7 @@ off, and is told only when it has arrived.
 """
 
 import cmath
+import math
 from collections.abc import Iterable
 from copy import copy
 from heapq import heappop, heappush
@@ -75,6 +76,7 @@ class Rehearsal:
         self._problem, self._settings, self._holds = problem, settings, holds
         self._random, self._numbers, self.now = Random(seed), count(), 1e9
         self._names = [f"maker/{n}" for n in range(len(problem.team))]
+        self._starts = [(problem.positions or {})[cell] for cell in problem.require_run().at(1)]
         self._mail: list[tuple[float, int, int, str, str]] = []
         self._sent: list[tuple[int, str]] = []
         self._faults, self._drive_id = 0.0, ""
@@ -82,10 +84,7 @@ class Rehearsal:
 
     def line_up(self) -> None:
         """New vehicles at the start. States that were under way still come."""
-        positions, starts = self._problem.positions or {}, self._problem.require_run().at(1)
-        self.vehicles = [
-            VirtualVehicle(n, positions[c]) for n, c in zip(self._names, starts, strict=True)
-        ]
+        self.vehicles = list(map(VirtualVehicle, self._names, starts := self._starts))
         self._begin()
         self._pace = [self._random.choice((0.1, 0.5, 1)) for _ in starts]
         self._cross_at = [0] * len(starts)
@@ -98,12 +97,13 @@ class Rehearsal:
         strategies, laps = queues(self._problem), (self._settings.laps or 1) + len(self._names) * 2
         teams = ([Coordinator(each, laps) for each in strategies] for _ in range(2))
         self._crossings, self._ends = map(Judges, teams)
+        for vehicle in self.vehicles:
+            vehicle.thirds = 0
 
     def _begin_again(self) -> None:
         """A new drive is rightly judged afresh if it finds the team idle at the start."""
-        cells = tuple(robot.cell for robot in self._ends.team.values())
-        is_moving = any(vehicle.thirds or vehicle.can_drive for vehicle in self.vehicles)
-        if not is_moving and cells == self._problem.require_run().at(1):
+        pairs = zip(self.vehicles, self._starts, strict=True)
+        if all(math.dist(v.position, start) < 1e-6 and not v.can_drive for v, start in pairs):
             self._begin()
 
     def restart(self) -> None:

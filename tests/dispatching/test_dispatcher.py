@@ -195,6 +195,16 @@ def test_vehicles_that_were_silent_at_first_and_answer_no_request_are_resumed():
     assert (desk.dispatcher.begun, desk.released) == (Begun("old", True, (2, 1, 3)), [4, 1, 3])
 
 
+def test_vehicles_that_are_carried_back_begin_anew():
+    desk = Desk(problem := junction())
+    for robot, order in enumerate([(4, 4, 4), (1, 1, 3), (3, 3, 3)]):
+        start = problem.positions[problem.run.at(1)[robot]]
+        desk.arrive(robot, order[0], earlier(problem, robot, *order), position=start)
+    actions = [each[:2] for each in desk.wait(2) if isinstance(each, InstantAction)]
+    assert (desk.dispatcher.begun.resumed, desk.released) == (False, [4, 0, 3])
+    assert [robot for robot, kind in actions if kind == "cancelOrder"] == [BOB]
+
+
 def test_resuming_after_a_million_laps():
     desk, node = Desk(problem := patrol()), 4 * 10**6
     for robot in (ANN, BOB):
