@@ -193,7 +193,7 @@ class Rehearsal:
             vehicle.restart()
 
     def _void_orders(self, robots: Iterable[int]) -> None:
-        """An order does not outlast the state of the vehicle that it was meant for."""
+        """As the docs assume, none comes after its vehicle lost it, or a new drive began."""
         gone = set(robots)
         self._mail = sorted(m for m in self._mail if not (m[2] in gone and m[3].endswith("/order")))
 
@@ -227,8 +227,10 @@ class Rehearsal:
                     )
                 case InstantAction(robot):
                     self._post(robot, *self._protocol.instant_action(output, self.now))
-                case Begun(nodes=nodes) if self._holds:
-                    self._audit = Audit(self._problem, dispatcher.precedence, nodes)
+                case Begun(_, resumed, nodes):
+                    self._void_orders(() if resumed else range(len(nodes)))
+                    if self._holds:
+                        self._audit = Audit(self._problem, dispatcher.precedence, nodes)
                 case Reached(robot, node) if self._audit:
                     self._audit.record(robot, node)
 
