@@ -43,6 +43,7 @@ nav:
       - signals.md
       - importing.md
       - deployment.md
+      - dispatch.md
       - checkers.md
       - api.md
   - Extending:

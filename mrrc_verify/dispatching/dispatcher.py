@@ -104,7 +104,7 @@ class Dispatcher:
         # The order grows by half its length at a time, which saves messages.
         room = self.ahead[robot] - vehicle.reached % max(1, self.ahead[robot] // 2)
         last = int(min(goal, vehicle.reached + room))
-        base = self.way(robot, first, self.clearance.cleared(robot, last))
+        base = self._way(robot, first, self.clearance.cleared(robot, last))
         last = int(min(goal, max(last, base + 1)))
         if base == first and (held or (first and vehicle.is_placed and self.has_arrived(robot))):
             return
@@ -125,27 +125,28 @@ class Dispatcher:
         line.ordered = line.resent = now
         yield vehicle.sent
 
-    def way(self, robot: int, first: int, last: int) -> int:
+    def _way(self, robot: int, first: int, last: int) -> int:
         """How far from the one node towards the other the vehicle gets, for those that stray."""
-        blocked = (node for node in range(first, last) if self.obstacles(robot, node))
-        return next(blocked, max(first, last)) if self.strays else max(first, last)
+        if last <= first or any(self.strays.values()):
+            return first
+        nodes = range(first, last) if self.strays else ()
+        return next((node for node in nodes if self.obstacles(robot, node)), last)
 
     def obstacles(self, robot: int, node: int) -> list[int]:
-        """The strays that keep the vehicle from going on from this node."""
+        """The strays that stand near the vehicle's edge from this node."""
         route = self.vehicles[robot].route
         return [
             stray
-            for stray, holds_all in self.strays.items()
-            if (point := self.vehicles[stray].position) is None
-            or holds_all
-            or self.site.obstructs(stray, point, robot, route[node], route[node + 1])
+            for stray in self.strays
+            if (point := self.vehicles[stray].position)
+            and self.site.obstructs(stray, point, robot, route[node], route[node + 1])
         ]
 
     def _resend(self, robot: int, now: float) -> Iterator[Order]:
         sent, line = self.vehicles[robot].sent, self.lines[robot]
         if sent and line.is_resend_due(now) and not self._is_hampered(robot):
             line.resent = now
-            if self.way(robot, sent.first, sent.base) == sent.base:
+            if self._way(robot, sent.first, sent.base) == sent.base:
                 yield sent
 
     def _poll(self, robot: int, now: float) -> Iterator[Output]:

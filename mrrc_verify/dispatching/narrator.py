@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mrrc_verify.base.display import listing, plural
 from mrrc_verify.base.log import news, progress
 from mrrc_verify.dispatching.dispatcher import Dispatcher
-from mrrc_verify.dispatching.holdups import troubles, waits
+from mrrc_verify.dispatching.holdups import Holdups
 from mrrc_verify.dispatching.journal import Journal
 from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, Output, Reached
 
@@ -57,7 +57,8 @@ class Narrator:
 
     def review(self, now: float) -> None:
         """Tell of troubles that have come or gone, and of the progress."""
-        found = troubles(self._dispatcher, self._team, now)
+        holdups = Holdups(self._dispatcher, self._team, now)
+        found = holdups.troubles()
         for robot in sorted(found.keys() | self._troubles):
             name = self._team[robot]
             if robot not in found:
@@ -65,7 +66,7 @@ class Narrator:
             elif found[robot] != self._troubles.get(robot):
                 self.say(now, "trouble", found[robot], robot=name)
         self._troubles = found
-        line = listing([self._counts(), *waits(self._dispatcher, self._team)], 90)
+        line = listing([self._counts(), *holdups.waits()], 90)
         if progress.isEnabledFor(logging.INFO):
             progress.info("%s", line)
         elif line != self._progress and now >= self._progress_at + _PAUSE:
@@ -82,5 +83,5 @@ class Narrator:
 
     def holdups(self, now: float) -> list[str]:
         """Who cannot go on, and who waits for whom."""
-        dispatcher, team = self._dispatcher, self._team
-        return [*troubles(dispatcher, team, now).values(), *waits(dispatcher, team)]
+        holdups = Holdups(self._dispatcher, self._team, now)
+        return [*holdups.troubles().values(), *holdups.waits()]

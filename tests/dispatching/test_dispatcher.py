@@ -8,7 +8,7 @@ import pytest
 import mrrc_verify as mv
 from mrrc_verify.dispatching import audit
 from mrrc_verify.dispatching.dispatcher import Dispatcher
-from mrrc_verify.dispatching.holdups import troubles
+from mrrc_verify.dispatching.holdups import Holdups
 from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, OrderId, State
 from mrrc_verify.dispatching.precedence import Precedence
 from mrrc_verify.dispatching.resumption import fingerprint
@@ -71,7 +71,7 @@ class Desk:
 
     @property
     def troubles(self):
-        return list(troubles(self.dispatcher, self.problem.team, self.now).values())
+        return list(Holdups(self.dispatcher, self.problem.team, self.now).troubles().values())
 
 
 def earlier(problem, robot, node, base, last):
@@ -85,7 +85,10 @@ def test_nothing_is_released_until_every_vehicle_is_found():
     desk.say(CYD, position=(0, 20))
     desk.wait(4)
     assert desk.released == [0, 0, 0]
-    assert desk.troubles == ["bob has not reported where it is; it holds up ann, cyd"]
+    assert desk.troubles == [
+        "bob has not reported where it is (are its `vehicle` and --interface right?); "
+        "it holds up ann, cyd"
+    ]
     desk.arrive(BOB, 0, position=None, answering=False)  # taking the order shows where it is
     for robot in (ANN, CYD):
         desk.arrive(robot, 0)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.dispatching.plans import junction
 from tests.support import MODELS, ROOT, process, require
 
 pytestmark = pytest.mark.slow
@@ -63,7 +64,7 @@ def test_from_a_git_url(tmp_path):
 def test_from_a_wheel_where_spot_is_missing(tmp_path):
     pip("wheel", ROOT, "--wheel-dir", tmp_path)
     command = environment(
-        tmp_path / "env", next(tmp_path.glob("*.whl")), without=["spot", "hypothesis"]
+        tmp_path / "env", next(tmp_path.glob("*.whl")), without=["spot", "hypothesis", "paho"]
     )
     result = main_job(command, tmp_path)
     assert (
@@ -71,9 +72,11 @@ def test_from_a_wheel_where_spot_is_missing(tmp_path):
         == "mrrc-verify: warning: Spot is not installed; using the slower reference back end\n"
     )
     assert re.search(r"spot +unavailable .*conda-forge", run(command, "backends").stdout)
+    junction().save(tmp_path / "fleet.yaml")
     for words, advice in (
         (["verify", "out/plan.yaml", "--backend", "spot"], "conda-forge"),
         (["fuzz"], "extra `fuzz`"),
+        (["dispatch", "fleet.yaml", "--broker", "127.0.0.1"], "extra `mqtt`"),
     ):
         refused = subprocess.run([command, *words], cwd=tmp_path, capture_output=True, text=True)
         assert (refused.returncode, advice in refused.stderr) == (3, True)
