@@ -20,9 +20,8 @@ class Site:
         self._radii, self._atoms = radii_of(problem), propositions(problem.mission.formula)
         self._edge_ids = {(a, b): name for a, b, name in problem.edge_ids or ()}
         if not any(graph.directed for graph in graphs_of(problem)):
-            self._edge_ids = {
-                (b, a): name for (a, b), name in self._edge_ids.items()
-            } | self._edge_ids
+            backwards = {(b, a): name for (a, b), name in self._edge_ids.items()}
+            self._edge_ids = backwards | self._edge_ids
         run, self._shortest, lengths = problem.require_run(), dict[str, float](), []
         edges = {e for at in run.moments for e in zip(run.at(at), run.at(at + 1), strict=True)}
         for a, b in edges:
@@ -44,9 +43,7 @@ class Site:
 
     def distance(self, point: Point, source: str, target: str) -> float:
         """From the point to the straight edge."""
-        p, a, b = (
-            complex(*each) for each in (point, *map(self.positions.__getitem__, (source, target)))
-        )
+        p, a, b = complex(*point), *(complex(*self.positions[c]) for c in (source, target))
         share = ((p - a) / (b - a)).real if a != b else 0
         return abs(a + (b - a) * min(1, max(0, share)) - p)
 
