@@ -50,6 +50,16 @@ class Journal:
                 self._file.write(b"".join(lines))
                 self._file.flush()
 
+    def earlier(self, event: str) -> Iterator[dict[str, Any]]:
+        """The entries of this kind that the file has, less any that a kill has cut short."""
+        self.flush()
+        if self._path and self._path.is_file():
+            mark = f'"event": "{event}"'.encode()
+            with self._writing(), self._path.open("rb") as file:
+                for line in (line for line in file if mark in line):
+                    with suppress(ValueError):
+                        yield json.loads(line)
+
     def close(self) -> None:
         try:
             self.flush()

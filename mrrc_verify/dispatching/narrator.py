@@ -21,6 +21,7 @@ class Narrator:
         self._troubles: dict[int, str] = {}
         self._garbled: dict[int, float] = {}
         self._orders: dict[int, Order] = {}
+        self._wayward: set[int] = set()
         self._progress, self._progress_at = "", now
 
     def say(self, now: float, event: str, text: str, **details: object) -> None:
@@ -66,12 +67,30 @@ class Narrator:
             elif found[robot] != self._troubles.get(robot):
                 self.say(now, "trouble", found[robot], robot=name)
         self._troubles = found
+        self._note_wayward(now)
         line = listing([self._counts(), *holdups.waits()], 90)
         if progress.isEnabledFor(logging.INFO):
             progress.info("%s", line)
         elif line != self._progress and now >= self._progress_at + _PAUSE:
             self._progress, self._progress_at = line, now
             news.info("%s", line)
+
+    def _note_wayward(self, now: float) -> None:
+        if begun := self._dispatcher.begun:
+            for robot in sorted(self._dispatcher.wayward - self._wayward):
+                self._wayward.add(robot)
+                self._journal.add(now, "strayed", robot=self._team[robot], drive=begun.drive)
+
+    def wayward(self, now: float) -> list[str]:
+        """Who has left the plan in this drive, also before it was resumed."""
+        self._note_wayward(now)
+        names, begun = {self._team[robot] for robot in self._wayward}, self._dispatcher.begun
+        if begun and begun.resumed:
+            entries = self._journal.earlier("strayed")
+            names.update(
+                str(each.get("robot")) for each in entries if each.get("drive") == begun.drive
+            )
+        return sorted(names)
 
     def _counts(self) -> str:
         dispatcher, size = self._dispatcher, len(self._team)

@@ -137,9 +137,8 @@ def _interrupts() -> Iterator[list[int]]:
 def _result(problem: Problem, control: Control, is_late: bool, seconds: float) -> Dispatch:
     dispatcher, is_done = control.dispatcher, control.dispatcher.is_done
     verdict, reason = Verdict.UNKNOWN, "the drive is not finished; so far it follows the plan."
-    if dispatcher.wayward:
-        names = listing([problem.team[robot] for robot in sorted(dispatcher.wayward)], 40)
-        reason = f"the proof does not cover what was done off the plan, by {names}."
+    if wayward := control.narrator.wayward(control.now()):
+        reason = f"the proof does not cover what was done off the plan, by {listing(wayward, 24)}."
     elif is_done and control.audit:
         verdict, reason = Verdict.HOLDS, "the reported moves are an execution of the verified plan"
         reason += ", and satisfy the formula." if control.audit.conclude() else "."

@@ -93,11 +93,12 @@ def test_a_rejected_order(yard):
 def test_a_vehicle_is_left_between_two_nodes(yard):
     fleet = held_at_the_junction(yard)
     fleet.do("mode", "ann", "MANUAL")
-    fleet.do("place", "ann", [-1, 0])
+    fleet.do("place", "ann", [-3, 0])
     fleet.do("mode", "ann", "AUTOMATIC")
     fleet.do("stall", "ann", False)
     yard.finish()
-    assert yard.messages("/ann/order")[-1][1]["nodes"][0]["nodeId"] == "w1"
+    first = yard.messages("/ann/order")[-1][1]["nodes"][0]
+    assert (first["nodeId"], first["nodePosition"]["allowedDeviationXY"]) == ("w2", 1.1)
 
 
 def test_a_vehicle_that_starts_in_anothers_way(yard):
@@ -107,7 +108,11 @@ def test_a_vehicle_that_starts_in_anothers_way(yard):
     yard.hear(f"bob is not where the plan starts: {where}; it holds up ann")
     yard.reach("w1", "", "p3")
     assert (yard.released("ann"), yard.released("bob")) == ({"w2", "w1"}, set())
+    yard.until(lambda: "strayed" in [entry["event"] for entry in yard.log])
+    yard.process.kill()  # the next one never sees bob astray, but finds that in the log
+    yard.process.wait()
     fleet.do("place", "bob", [0, -4])
+    yard.start()
     yard.finish("unknown")
 
 
