@@ -205,4 +205,6 @@ def test_the_library_speaks_2_1_0_and_stops_when_told(yard):
     radio = yard.keep(Listener(yard.broker.port, *topics, hear=hear))
     result = mv.dispatch(problem, yard.broker.address, version="2.1.0", interface="site", stop=stop)
     assert (result.outcome, bool(result), result.moves > 90) == ("stopped", False, True)
-    assert {order["version"] for _, order in yard.messages("/order")} == {"2.1.0"}
+    orders = [order for _, order in yard.messages("/order")]
+    assert {order["version"] for order in orders} == {"2.1.0"}
+    assert max(len(order["nodes"]) for order in orders) <= 10  # however long the patrol goes on
