@@ -17,12 +17,9 @@ def within_limits(work: Callable[[], int], seconds: float | None, megabytes: int
     if seconds is None and megabytes is None and not _system_has_limit():
         return work()
 
-    def watch(child: int) -> None:
-        if megabytes and _resident(child) > megabytes * 2**20:
-            raise LimitError(f"the memory limit of {megabytes} MB was reached; allow more")
-
     if megabytes and not hasattr(os, "fork"):
         raise LimitError("--memory-limit needs a system whose processes can fork")
+    watch = _memory_watch(megabytes) if megabytes else None
     return isolated(work, Deadline(seconds and seconds + _OVERTIME), watch)
 
 
@@ -34,11 +31,15 @@ def _system_has_limit() -> bool:
     return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
 
 
-def _resident(pid: int) -> int:
-    import psutil
+def _memory_watch(megabytes: int) -> Callable[[int], None]:
+    import psutil  # before the work begins: after Ctrl-C in an import, Python ignores our status
 
-    total = 0
-    with suppress(psutil.Error):
-        for process in (top := psutil.Process(pid), *top.children(recursive=True)):
-            total += process.memory_info().rss
-    return total
+    def watch(child: int) -> None:
+        total = 0
+        with suppress(psutil.Error):
+            for process in (top := psutil.Process(child), *top.children(recursive=True)):
+                total += process.memory_info().rss
+        if total > megabytes * 2**20:
+            raise LimitError(f"the memory limit of {megabytes} MB was reached; allow more")
+
+    return watch

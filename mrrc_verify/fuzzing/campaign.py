@@ -6,9 +6,11 @@ import threading
 from collections import Counter
 from collections.abc import Collection, Iterator
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis.errors import Flaky
@@ -174,6 +176,22 @@ class _Stop(BaseException):
     """Ends a batch without Hypothesis's own shrinking."""
 
 
+@contextmanager
+def _without_literals() -> Iterator[None]:
+    """Hypothesis draws on the literals of the local modules loaded so far, which spoils a seed.
+
+    It has no setting for that. Versions that lack these names are left as they are.
+    """
+    with ExitStack() as stack:
+        with suppress(ImportError, AttributeError):
+            providers = import_module("hypothesis.internal.conjecture.providers")
+            none = providers.Constants
+            stack.enter_context(
+                patch.multiple(providers, _get_local_constants=none, CONSTANTS_CACHE={})
+            )
+        yield
+
+
 def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
     result = Campaign(Counter(), Counter(), [])
 
@@ -210,7 +228,7 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
         return False
 
     try:
-        with _ONE_THREAD:
+        with _ONE_THREAD, _without_literals():
             attempt()
     except _Stop:
         shrunk_problem(Problem.from_dict(result.findings[0].example), fails)
