@@ -14,6 +14,7 @@ from pathlib import Path
 
 from mrrc_verify import BackendError, LimitError
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.display import printable
 from mrrc_verify.base.isolation import unwinding_on_termination
 from mrrc_verify.base.tether import tether
 
@@ -30,7 +31,7 @@ def find_program(setting: str, *names: str) -> str | None:
 
 
 def unreadable(tool: str, what: str, output: str) -> BackendError:
-    tail = "".join(c if c.isprintable() else " " for c in " ".join(output[-300:].split()))
+    tail = printable(" ".join(output[-300:].split()))
     said = f" (it ended with: {tail})" if tail else ""
     return BackendError(f"{tool} {what}{said}; check its installation, or try another back end")
 

@@ -43,17 +43,22 @@ def _width(text: str) -> int:
     return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)
 
 
+def printable(text: str) -> str:
+    """The text with a space for each control character, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def shortened(text: object, most: int = WIDTH) -> str:
     """The text on one line of at most so many characters."""
     line = " ".join(str(text).split())
     return line if len(line) <= most else line[: most - 4].rstrip() + " ..."
 
 
-def listing(items: Sequence[object], most: int = WIDTH) -> str:
+def listing(items: Sequence[object], most: int = WIDTH, separator: str = "; ") -> str:
     """As many of the items as fit into so many characters, and the number of the others."""
     shown = [shortened(item, most - 14) for item in items[: most // 3]]
     while True:
         others = [f"and {len(items) - len(shown)} more"] * (len(shown) < len(items))
-        if len(line := "; ".join(shown + others)) <= most or len(shown) < 2:
+        if len(line := separator.join(shown + others)) <= most or len(shown) < 2:
             return line
         shown.pop()

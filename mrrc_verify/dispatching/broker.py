@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import NoAnswerError, ProblemError
 
 PASSWORD, USERNAME = "MRRC_MQTT_PASSWORD", "MRRC_MQTT_USERNAME"
@@ -62,7 +63,7 @@ class Broker:
 
     def connect(self) -> None:
         """Return once the subscriptions stand, or raise `NoAnswerError`."""
-        self._refusal, end = "", time.monotonic() + 2 * _PATIENCE
+        self._refusal, deadline = "", Deadline(2 * _PATIENCE)
         try:
             self._client.connect(self._host, self._port, _KEEPALIVE)
         except ssl.SSLCertVerificationError as error:
@@ -77,7 +78,7 @@ class Broker:
             is_closed = self._client.loop(0.1)
             if self._refusal:
                 raise NoAnswerError(f"{self.name} refuses {self._refusal}")
-            if is_closed or time.monotonic() > end:
+            if is_closed or deadline.passed:
                 raise NoAnswerError(f"{self.name} does not answer in MQTT{self._hint}")
 
     def _on_connect(self, client: Any, _: Any, flags: Any, reason: Any, properties: Any) -> None:
@@ -118,7 +119,7 @@ class Broker:
 
 
 def _address(text: str, port: int) -> tuple[str, int]:
-    found = re.fullmatch(r"(?:\[([0-9A-Fa-f:.%\w]+)\]|([\w.-]+))(?::([0-9]{1,5}))?", text)
+    found = re.fullmatch(r"(?:\[([\w:.%]+)\]|([\w.-]+))(?::([0-9]{1,5}))?", text)
     if not found or not 0 < (port := int(found[3] or port)) < 2**16:
         # The text is not repeated, as it may hold a password.
         cause = "the broker is HOST:PORT, with no scheme and no user"

@@ -46,10 +46,8 @@ class Holdups:
         for robot, name in enumerate(self._names):
             if trouble := self._trouble(robot):
                 behind = set(self._awaited) if robot in blockers else _reachable(robot, held)
-                whom = listing([self._names[other] for other in sorted(behind - {robot})], 60)
-                sentences[robot] = (
-                    f"{name} {trouble}; it holds up {whom.replace(';', ',') or 'nobody'}"
-                )
+                whom = listing([self._names[other] for other in sorted(behind - {robot})], 60, ", ")
+                sentences[robot] = f"{name} {trouble}; it holds up {whom or 'nobody'}"
         return sentences
 
     def waits(self) -> list[str]:

@@ -68,10 +68,13 @@ class Narrator:
                 self.say(now, "trouble", found[robot], robot=name)
         self._troubles = found
         self._note_wayward(now)
+        is_live = progress.isEnabledFor(logging.INFO)
+        if not is_live and now < self._progress_at + _PAUSE:
+            return
         line = listing([self._counts(), *holdups.waits()], 90)
-        if progress.isEnabledFor(logging.INFO):
+        if is_live:
             progress.info("%s", line)
-        elif line != self._progress and now >= self._progress_at + _PAUSE:
+        elif line != self._progress:
             self._progress, self._progress_at = line, now
             news.info("%s", line)
 

@@ -6,7 +6,7 @@ no further move, such as a parked robot's, hold nobody up.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
@@ -28,6 +28,10 @@ class Route:
 
     def __getitem__(self, node: int) -> str:
         return self._run.at(int(self.moment(int(min(node, self.end)))) + 1)[self._robot]
+
+    def edges(self, first: int, last: int) -> Iterator[tuple[str, str]]:
+        """The edge after each of these nodes. That of the last is only the node itself."""
+        return ((self[node], self[min(node + 1, last)]) for node in range(first, last + 1))
 
     def loops(self, first: int, last: int) -> bool:
         """Whether a cell comes twice in these nodes, so that a position does not tell which."""

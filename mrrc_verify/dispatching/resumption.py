@@ -51,7 +51,7 @@ def progress(
     made, bases = [0] * len(vehicles), [0] * len(vehicles)
     for robot, (state, order) in reports.items():
         vehicle, end = vehicles[robot], vehicles[robot].route.end
-        made[robot] = int(min(vehicle.claim(state, order) or order.origin, end))
+        made[robot] = int(min(vehicle.least(state, order), end))
         bases[robot] = int(min(vehicle.base(state, order), made[robot] + MOST_AHEAD, end))
     made = precedence.known(made, bases)
     return made, list(map(max, made, bases))

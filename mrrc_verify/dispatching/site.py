@@ -6,6 +6,7 @@ from statistics import median
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.formula import propositions
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import edges_of
 from mrrc_verify.problem.specification import graphs_of, radii_of
 from mrrc_verify.world.polygon import Point
 
@@ -23,8 +24,7 @@ class Site:
             backwards = {(b, a): name for (a, b), name in self._edge_ids.items()}
             self._edge_ids = backwards | self._edge_ids
         run, self._shortest, lengths = problem.require_run(), dict[str, float](), []
-        edges = {e for at in run.moments for e in zip(run.at(at), run.at(at + 1), strict=True)}
-        for a, b in edges:
+        for a, b in edges_of(run):
             if length := math.dist(self.positions[a], self.positions[b]):
                 lengths.append(length)
                 self._shortest |= {c: min(length, self._shortest.get(c, length)) for c in (a, b)}

@@ -9,7 +9,7 @@ from datetime import datetime, timezone
 from itertools import pairwise
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
-from mrrc_verify.base.display import shortened
+from mrrc_verify.base.display import printable, shortened
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.dispatching.messages import InstantAction, Order, State
 from mrrc_verify.dispatching.precedence import Route
@@ -179,7 +179,7 @@ def _error(error: Any) -> str:
 
 def _tame(text: str) -> str:
     """A vehicle's words, fit for a terminal."""
-    return shortened("".join(c if c.isprintable() else " " for c in text[:500]), 120)
+    return shortened(printable(text[:500]), 120)
 
 
 def _field(data: Any, key: str, kind: type[T], default: T | None = None) -> T:

@@ -52,13 +52,17 @@ class Vehicle:
         is_passed = all(state.last_node < later for later, _ in state.ahead)
         return node if is_passed and self.route[node] == state.last_cell else None
 
+    def least(self, state: State, order: OrderId) -> int:
+        """The node that it has reached at least, by this state."""
+        return self.claim(state, order) or order.origin
+
     def base(self, state: State, order: OrderId) -> int:
-        nodes = (order.origin + node for node, is_released in state.ahead if is_released)
-        return max(nodes, default=self.claim(state, order) or order.origin)
+        released = [node for node, is_released in state.ahead if is_released]
+        return order.origin + max(released) if released else self.least(state, order)
 
     def is_underway(self, state: State, order: OrderId) -> bool:
         """Whether it is still in that drive: it holds the order, or stands where that left it."""
-        node = self.claim(state, order) or order.origin
+        node = self.least(state, order)
         is_there = self._is_on(state, self.route[node], self.route[node + 1])
         return bool(state.ahead) or (is_there and not self.is_at_start(state))
 
@@ -109,8 +113,7 @@ class Vehicle:
         return holds
 
     def _follow(self, node: int) -> None:
-        point, route, last = self.position, self.route, self.released
-        edges = ((route[n], route[min(n + 1, last)]) for n in range(node, last + 1))
+        point, edges = self.position, self.route.edges(node, self.released)
         if point is None or any(self._site.drives_on(point, *edge) for edge in edges):
             self.is_placed, self.reached, self._is_on_detour = True, node, False
         else:
@@ -148,9 +151,9 @@ class Vehicle:
 
     def fits(self, point: Point, first: int, last: int) -> list[int]:
         """Of these nodes, those at which the point lies, or on the edge after which."""
-        route, is_on = self.route, partial(self._site.stands_on, point)
-        edges = ((n, route[n], route[min(n + 1, last)]) for n in range(first, last + 1))
-        return [n for n, a, b in edges if is_on(a, a) or (is_on(a, b) and not is_on(b, b))]
+        is_on = partial(self._site.stands_on, point)
+        edges = enumerate(self.route.edges(first, last), first)
+        return [n for n, (a, b) in edges if is_on(a, a) or (is_on(a, b) and not is_on(b, b))]
 
     def _stray(self, node: int) -> None:
         assert self.position is not None

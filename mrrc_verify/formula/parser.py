@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple, NoReturn
 
+from mrrc_verify.base.display import printable
 from mrrc_verify.base.errors import FormulaError, did_you_mean
 from mrrc_verify.formula.lexicon import CONSTANTS, PRECEDENCE, UNARY
 from mrrc_verify.formula.syntax import RELATIONS, Atom, Const, Count, Formula, Op
@@ -76,7 +77,7 @@ class _Parser:
 
     def fail(self, offset: int, cause: str) -> NoReturn:
         start = max(0, offset - 60)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : offset + 30])
+        excerpt = printable(self.text[start : offset + 30])
         pointer = " " * (offset - start) + "^"
         error = FormulaError(f"column {offset + 1}: {cause}\n  {excerpt}\n  {pointer}", ["formula"])
         error.column = offset + 1

@@ -15,7 +15,7 @@ from unittest.mock import patch
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis.errors import Flaky
 
-from mrrc_verify.base.display import Displayed, plural, table
+from mrrc_verify.base.display import Displayed, plural, printable, table
 from mrrc_verify.base.errors import LimitError, ProblemError, did_you_mean
 from mrrc_verify.base.log import progress
 from mrrc_verify.fuzzing.coverage import shapes
@@ -52,7 +52,7 @@ class Finding:
             name = f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}"
             words += ["--synchronizer", function if isinstance(function, str) else name]
         notes = (f"{self.property}: {self.complaint}", shlex.join(words))
-        comments = ("".join(c if c.isprintable() else " " for c in note) for note in notes)
+        comments = map(printable, notes)
         write_files({Path(path): "".join(f"# {c}\n" for c in comments) + to_yaml(self.example)})
         return notes[1]
 

@@ -252,8 +252,9 @@ def driving(data: Data, subject: Subject) -> None:
 
 
 def dispatch(data: Data, subject: Subject) -> None:
-    weak = [replace(moment, type="weak") for moment in Problem.from_dict(data).sync or ()]
-    problem = with_positions(Problem.from_dict(data).replace(sync=weak))
+    given = Problem.from_dict(data)
+    weak = [replace(moment, type="weak") for moment in given.sync or ()]
+    problem = with_positions(given.replace(sync=weak))
     if has_circle(problem.require_run(), problem.team, plan_of(problem)):
         return
     random = Random(seed := to_json(problem.to_dict()))  # so that a finding can be replayed

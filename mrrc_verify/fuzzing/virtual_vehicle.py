@@ -13,8 +13,8 @@ Json = dict[str, Any]
 class VirtualVehicle:
     """It drives each edge in thirds. Every change puts a state into `outbox`."""
 
-    def __init__(self, name: str, position: Point, version: str = "2.1.0") -> None:
-        self.name, self.position, self.version = name, position, version
+    def __init__(self, name: str, position: Point) -> None:
+        self.name, self.position = name, position
         self.mode, self.now = "AUTOMATIC", 0.0
         self.outbox: list[str] = []
         self.thirds = 0
@@ -96,7 +96,7 @@ class VirtualVehicle:
         state = {
             "headerId": self._header,
             "timestamp": datetime.fromtimestamp(self.now, timezone.utc).isoformat(),
-            "version": self.version,
+            "version": "2.1.0",
             "manufacturer": manufacturer,
             "serialNumber": serial,
             "orderId": self._order,

@@ -178,6 +178,11 @@ def visitors_of(run: Run, cells: Iterable[str]) -> set[int]:
     return {robot for cell in cells for robot in run.visitors.get(cell, ())}
 
 
+def edges_of(run: Run) -> set[tuple[str, str]]:
+    """Each robot's cells before and after each step; the same twice where it stays."""
+    return {edge for at in run.moments for edge in zip(run.at(at), run.at(at + 1), strict=True)}
+
+
 def repeats(run: Run, signal: PlannedSignal) -> bool:
     return min(signal.sent, signal.awaited) >= run.suffix_start
 

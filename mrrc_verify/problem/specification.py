@@ -10,7 +10,7 @@ from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formula import Atom, Count, Formula, Mission, parse
 from mrrc_verify.formula.syntax import disjunction, substitute
 from mrrc_verify.problem.lints import lints
-from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan
+from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan, edges_of
 from mrrc_verify.problem.team import Robot, Unicycle, start_point
 from mrrc_verify.world import Abstraction, Graph, Map
 from mrrc_verify.world.grain import Grain
@@ -169,8 +169,8 @@ class Specification:
             return partition_of(self).bodies(radii)
         assert self.positions is not None
         edges = [(a, b) for graph in graphs_of(self) for a, b, _ in graph.edges]
-        for at in self.run.moments if self.run and not edges else ():
-            edges += zip(self.require_run().at(at), self.require_run().at(at + 1), strict=True)
+        if self.run and not edges:
+            edges += edges_of(self.run)
         return Bodies.on_graph(radii, self.positions, edges)
 
     def _start(self, number: int, robot: Robot) -> str:
