@@ -13,8 +13,15 @@ class Displayed:
         return f"<pre>{escape(str(self))}</pre>"
 
 
+def figure(number: float) -> str:
+    """A whole number with all its digits; any other with ten, or more if it is large."""
+    if number % 1 == 0:
+        return str(int(number))
+    return str(number) if abs(number) >= 1e9 else f"{number:.10g}"
+
+
 def plural(count: float, noun: str) -> str:
-    return f"{count:.10g} {noun}{'' if count == 1 else 's'}"
+    return f"{figure(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def excerpt(rows: Sequence[Sequence[str]]) -> tuple[list[str], bool]:

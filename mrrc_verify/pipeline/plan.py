@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import plural
+from mrrc_verify.base.display import figure, plural
 from mrrc_verify.base.reductions import switched_off
 from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.planning.criteria import cost_of, tidy, time_of
@@ -23,7 +23,10 @@ class Planning(Stage):
     moves: float
     """The cost: moves, or their weights, in the prefix and one lap."""
     optimal: bool
-    """Whether it is proven that no run over these cells is better by the objective."""
+    """Whether it is proven that no run over these cells is better by the objective.
+
+    That is exact if all weights are whole, and otherwise holds to one part in 10^9.
+    """
     lower_bound: float
     """No run that the objective allows costs less than this: in `time` if that is the objective."""
 
@@ -40,20 +43,19 @@ class Planning(Stage):
     @property
     def _proof(self) -> str:
         best = "quickest" if self.problem.objective == "time" else "cheapest"
-        return (
-            f"proven {best}"
-            if self.optimal
-            else f"not proven {best}, at least {self.lower_bound:g}"
-        )
+        if self.optimal:
+            return f"proven {best}"
+        return f"not proven {best}, at least {figure(self.lower_bound)}"
 
     def __str__(self) -> str:
         run = self.run
         shape = f"a prefix of {plural(len(run.prefix), 'moment')} and a lap of {len(run.suffix)}"
         if parks(run):
             shape = f"ends after {plural(len(run.prefix), 'step')}"
+        cost = figure(self.moves)
         if self.problem.objective == "time":
-            return f"Run: time {self.time:.10g} ({self._proof}), cost {self.moves:.10g}, {shape}"
-        return f"Run: cost {self.moves:.10g} ({self._proof}), {shape}"
+            return f"Run: time {figure(self.time)} ({self._proof}), cost {cost}, {shape}"
+        return f"Run: cost {cost} ({self._proof}), {shape}"
 
 
 def plan(

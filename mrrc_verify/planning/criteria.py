@@ -22,12 +22,12 @@ def keeps_formula(problem: Problem, run: Run) -> bool:
 
 def cost_of(problem: Problem, run: Run) -> float:
     """The weights of the moves in the prefix and one lap, the closing step included."""
-    return tidy(math.fsum(weight for step in _weights(problem, run) for weight in step))
+    return _total([weight for step in _weights(problem, run) for weight in step])
 
 
 def time_of(problem: Problem, run: Run) -> float:
     """The same steps' duration. Each lasts as long as its heaviest move."""
-    return tidy(math.fsum(max(step, default=0) for step in _weights(problem, run)))
+    return _total([max(step, default=0) for step in _weights(problem, run)])
 
 
 def _weights(problem: Problem, run: Run) -> Iterator[list[float]]:
@@ -36,7 +36,15 @@ def _weights(problem: Problem, run: Run) -> Iterator[list[float]]:
         yield [system.successors[here][there] for system, here, there in moves if here != there]
 
 
+def _total(weights: list[float]) -> float:
+    """The sum, which is exact at any size if the weights are whole."""
+    if all(weight % 1 == 0 for weight in weights):
+        return sum(map(int, weights))
+    return tidy(math.fsum(weights))
+
+
 def tidy(cost: float) -> float:
-    """A cost without the noise of floating-point sums; whole numbers become integers."""
-    cost = float(f"{cost:.15g}")
-    return int(cost) if cost.is_integer() else cost
+    """A cost without the noise of floating-point sums. A whole number keeps all its digits."""
+    if cost % 1:
+        cost = float(f"{cost:.15g}")
+    return cost if cost % 1 else int(cost)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning.precision import Precision
 from mrrc_verify.planning.terrain import Area, Areas, Costs, Terrain, cache_size
 from mrrc_verify.world import Abstraction
 
@@ -53,6 +54,8 @@ class _Laps:
     def _anchors(self, lap: tuple[Area, ...]) -> list[tuple[int, int]]:
         """Pairs of a leg and a cell, such that every useful walk that moves passes one."""
         areas = self._areas
+        if len(set(lap)) == 1:  # standing still does it, wherever the robot may be
+            return []
         # Such a walk leaves the cells where the robot could simply park.
         moving = areas.outside(reduce(areas.meet, lap))
         spread_out = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
@@ -85,6 +88,8 @@ class Router:
         self.areas = Areas([*(cell for graph in graphs.values() for cell in graph), *more])
         self._kinds = {key: _Laps(graph, self.areas, deadline) for key, graph in graphs.items()}
         self._laps = [self._kinds[id(system.successors)] for system in systems]
+        weights = [laps.forward.weights for laps in self._kinds.values()]
+        self.precision = Precision(np.concatenate(weights))
         self._starts = [self.areas.index[system.start] for system in systems]
         homes = {key: self.areas.of(graph) for key, graph in graphs.items()}
         self.open_to = tuple(homes[id(system.successors)] for system in systems)

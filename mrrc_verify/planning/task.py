@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Protocol
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.base.display import figure
 from mrrc_verify.base.log import progress
 from mrrc_verify.planning.criteria import admits, cost_of, time_of
 from mrrc_verify.planning.errands import Agenda, Errands
@@ -20,7 +21,6 @@ from mrrc_verify.problem.specification import bodies_of
 
 _MOST_TIES = 20  # runs of one cost that are kept for `deploy` to choose among
 _FINISHING = 0.002  # seconds for each robot, to check and write a last run
-_ROUNDING = 1e-10
 
 
 class Method(Protocol):
@@ -44,6 +44,7 @@ class Task:
         self.systems = problem.abstractions
         self.settings = settings
         self.router = router
+        self.precision = router.precision
         self.deadline = deadline
         reserve = _FINISHING * len(self.systems) / max(deadline.remaining or math.inf, 1e-9)
         self.soon = deadline.share(max(0.5, 0.95 - reserve))
@@ -73,11 +74,6 @@ class Task:
         outside = {cells: areas.outside(areas.of(cells)) for cells in set(barred)}
         return [areas.meet(own, outside[barred[r]]) for r, own in enumerate(self.router.open_to)]
 
-    @cached_property
-    def _whole(self) -> bool:
-        graphs = {id(system.successors): system.successors for system in self.systems}.values()
-        return all(w == int(w) for graph in graphs for out in graph.values() for w in out.values())
-
     def kept_out(self, robot: int, cell: str, other: int) -> Sequence[str]:
         """Where the other robot cannot be while this one is in the cell, without a collision."""
         bodies = bodies_of(self.problem)
@@ -85,11 +81,11 @@ class Task:
 
     def cheaper(self, cost: float) -> bool:
         """Whether the cost is below the best, by more than rounding."""
-        return cost < self.cost * (1 - _ROUNDING)
+        return self.precision.less(cost, self.cost)
 
     def within(self, cost: float) -> bool:
         """Whether the cost is finite and, up to rounding, not above the best."""
-        return cost <= self.cost * (1 + _ROUNDING) and cost < math.inf
+        return cost < math.inf and not self.precision.less(self.cost, cost)
 
     @property
     def settled(self) -> bool:
@@ -98,9 +94,8 @@ class Task:
 
     def prove(self, bound: float) -> None:
         """Note that no run is cheaper than both this and the best."""
-        if self.lower_bound < bound < self.cost and bound % 1 and self._whole:
-            bound = math.ceil(bound * (1 - _ROUNDING))
-        self.lower_bound = max(self.lower_bound, min(bound, self.cost))
+        bound = self.precision.sure_bound(min(bound, self.cost))
+        self.lower_bound = max(self.lower_bound, bound)
 
     def offer(self, run: Run, preferred: bool = False) -> float:
         """Keep the run if it is among the cheapest. Returns its cost, infinite for no solution.
@@ -115,10 +110,10 @@ class Task:
             run = retimed
         moves = cost_of(self.problem, run)
         cost = time_of(self.problem, run) if self.timed else moves
-        if self.cheaper(cost) or (self.within(cost) and moves < self.moves * (1 - _ROUNDING)):
+        if self.cheaper(cost) or (self.within(cost) and self.precision.less(moves, self.moves)):
             self.runs, self.cost, self.moves = [run], cost, moves
             self.report()
-        elif self.within(cost) and moves <= self.moves * (1 + _ROUNDING):
+        elif self.within(cost) and not self.precision.less(self.moves, moves):
             runs = [run, *self.runs] if preferred else [*self.runs, run]
             self.runs = list(dict.fromkeys(runs))[:_MOST_TIES]
         return cost
@@ -130,5 +125,5 @@ class Task:
         return min(hastened(self.problem, run), run, key=partial(time_of, self.problem))
 
     def report(self) -> None:
-        best = f"best cost {self.cost:g}" if self.runs else "no run yet"
-        progress.info("plan: %s, at least %g", best, self.lower_bound)
+        best = f"best cost {figure(self.cost)}" if self.runs else "no run yet"
+        progress.info("plan: %s, at least %s", best, figure(self.lower_bound))

@@ -14,12 +14,15 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from mrrc_verify.planning.precision import Precision
+
 Area = NewType("Area", int)
 Costs: TypeAlias = NDArray[np.float64]
 
 _FEW = 16  # up to so many sources, cached distances beat a fresh search
 _CACHED_FLOATS = 20_000_000
 _DEPTH = 50
+_ROUNDING = 1e-12  # relative; by which two sums for one way may differ, unless they are exact
 
 
 class Areas:
@@ -64,7 +67,8 @@ class Terrain:
         table = np.array(edges, dtype=float).reshape(-1, 3)[:, [1, 0, 2] if reverse else [0, 1, 2]]
         table = table[np.argsort(table[:, 0], kind="stable")]
         self._source, self._target = table[:, :2].astype(np.int32).T
-        self._weight = table[:, 2]
+        self.weights = table[:, 2]
+        self._precision = Precision(self.weights)
         self._areas, self._size = areas, len(areas.cells)
         self._into = np.argsort(self._target, kind="stable")
         self._first_into = np.searchsorted(self._target[self._into], np.arange(self._size + 1))
@@ -77,7 +81,7 @@ class Terrain:
         mask = self._areas.masks[area]
         kept = mask[self._source] & mask[self._target]
         starts = np.searchsorted(self._source[kept], np.arange(self._size + 1)).astype(np.int32)
-        return csr_matrix((self._weight[kept], self._target[kept], starts), (self._size,) * 2)
+        return csr_matrix((self.weights[kept], self._target[kept], starts), (self._size,) * 2)
 
     def exits(self, area: Area) -> NDArray[np.int32]:
         """The area's cells from which a step leaves it."""
@@ -100,7 +104,7 @@ class Terrain:
             return np.where(mask, costs, math.inf)
         if not self._areas.within(areas[-2], areas[-1]):
             before, costs = costs, costs.copy()
-            np.minimum.at(costs, self._target, before[self._source] + self._weight)
+            np.minimum.at(costs, self._target, before[self._source] + self.weights)
         return self.spread(np.where(mask, costs, math.inf), areas[-1])
 
     def spread(self, costs: Costs, area: Area) -> Costs:
@@ -140,7 +144,9 @@ class Terrain:
         towards, queue = {end: end}, [end]
         entry = None
         for cell in queue:
-            enough = costs[cell] * (1 + 1e-12)
+            enough = float(costs[cell])
+            if not self._precision.is_exact(enough):
+                enough *= 1 + _ROUNDING
             if before[cell] <= enough:
                 entry = cell, cell
                 break
@@ -159,4 +165,4 @@ class Terrain:
 
     def _list_predecessors(self, cell: int) -> list[tuple[int, float]]:
         edges = self._into[self._first_into[cell] : self._first_into[cell + 1]]
-        return list(zip(self._source[edges].tolist(), self._weight[edges].tolist(), strict=True))
+        return list(zip(self._source[edges].tolist(), self.weights[edges].tolist(), strict=True))

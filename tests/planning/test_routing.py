@@ -85,3 +85,26 @@ def test_hundreds_of_errands_for_one_robot():
         robots=[mv.Robot("r", 0)],
     )
     assert mv.plan(problem).moves == 599
+
+
+@pytest.mark.parametrize("objective", ["moves", "distance", "time", "paper"])
+@pytest.mark.parametrize("confinement", ["graph", "barred", "formula"])
+def test_a_robot_that_never_leaves_its_goal_stands_still(confinement, objective):
+    ring = [(n, (n + 1) % 8) for n in range(8)]
+    formula = f"G F yard & {all_of('G F g{0}', range(8))}"
+    bob = mv.Robot("bob", "y1")
+    if confinement == "graph":
+        bob = mv.Robot("bob", "y1", graph=mv.Graph([("y1", "y2")]))
+    elif confinement == "barred":
+        bob = mv.Robot("bob", "y1", barred=("ring",))
+    else:
+        formula += " & G !bob.ring"
+    problem = mv.Problem(
+        formula=formula,
+        graph=mv.Graph([*ring, ("y1", "y2"), ("y2", 0)]),
+        regions={"yard": ["y1", "y2"], "ring": range(8)} | {f"g{n}": [n] for n in range(8)},
+        robots=[mv.Robot("ann", 0), bob],
+    )
+    found = mv.plan(problem, objective=objective)
+    assert found.moves == 8
+    assert {cells[1] for cells in found.run.tuples} == {"y1"}

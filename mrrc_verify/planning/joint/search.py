@@ -57,19 +57,33 @@ class JointSearch:
 
 def _search_cells(task: Task, effort: float) -> None:
     """Settle the task, if about `effort` seconds' worth of work is enough."""
+    if not task.timed:
+        _search_cheapest(task, effort, tie_break=0)
+    elif _search_cheapest(task, effort, _TIE_BREAK) and not task.settled:
+        _search_cheapest(task, effort, tie_break=0)  # the tie break may have hidden a quicker run
+
+
+def _search_cheapest(task: Task, effort: float, tie_break: float) -> bool:
+    """Offer the best run, and return whether that is proven. Moves add to time by `tie_break`."""
     # One move a step costs no more moves, and decides whether weak moments can do. But it is slow.
     serial = task.settings.weak_only and not (task.timed and task.runs)
-    ceiling = task.cost + task.timed * _TIE_BREAK * task.moves if task.runs else math.inf
-    found = _search(task, task.systems, effort, task.problem.avoid_collisions, serial, ceiling)
+    ceiling = task.cost + tie_break * task.moves if task.runs else math.inf
+    apart = task.problem.avoid_collisions
+    found = _search(task, task.systems, effort, apart, serial, ceiling, tie_break)
     if found is None:
-        return
+        return False
     prefix, cycle, proven = found
-    least = math.inf
+    least = task.cost
     if cycle:
         task.offer(run := without_repeats(prefix, cycle))
         least = (time_of if task.timed else cost_of)(task.problem, run)
-    if proven and not (serial and task.timed and cycle):
-        task.prove(least)
+    if not proven or (serial and task.timed and cycle):
+        return False
+    if tie_break:
+        # A run's moves weigh at most its time for each robot. One share more covers rounding.
+        least *= 1 - tie_break * (len(task.systems) + 1)
+    task.prove(least)
+    return True
 
 
 def _search_zones(task: Task, effort: float) -> None:
@@ -77,7 +91,8 @@ def _search_zones(task: Task, effort: float) -> None:
     zones = {id(system.successors): _zones(task, system.successors) for system in task.systems}
     heads = [zones[id(system.successors)] for system in task.systems]
     systems = [_quotient(system, head) for system, head in zip(task.systems, heads, strict=True)]
-    if (found := _search(task, systems, effort, False, task.settings.weak_only, math.inf)) is None:
+    found = _search(task, systems, effort, False, task.settings.weak_only, math.inf, _TIE_BREAK)
+    if found is None:
         return
     prefix, cycle, proven = found
     if cycle:
@@ -118,6 +133,7 @@ def _search(
     apart: bool,
     serial: bool,
     ceiling: float,
+    tie_break: float,
 ) -> tuple[list[Cells], list[Cells], bool] | None:
     """A cheapest lasso below the ceiling, perhaps empty, and whether that is proven."""
     tableau, budget = Tableau(task.mission.formula), effort * _STEPS_A_SECOND
@@ -154,7 +170,7 @@ def _search(
                 while before := parent[path[-1]]:
                     path.append(before)
                 return [each for each, _ in path[:0:-1]], [cells], True
-            for following, weight in _steps(task, systems, cells, apart, serial):
+            for following, weight in _steps(task, systems, cells, apart, serial, tie_break):
                 if (budget := budget - 1) < tableau.work:
                     return None
                 task.deadline.check()
@@ -175,7 +191,12 @@ def _search(
 
 
 def _steps(
-    task: Task, systems: Sequence[Abstraction], cells: Cells, apart: bool, serial: bool
+    task: Task,
+    systems: Sequence[Abstraction],
+    cells: Cells,
+    apart: bool,
+    serial: bool,
+    tie_break: float,
 ) -> Iterator[tuple[Cells, float]]:
     """Each joint step with its cost, which is infinite for a collision."""
     options = [{cell: 0.0, **s.successors[cell]} for s, cell in zip(systems, cells, strict=True)]
@@ -188,4 +209,4 @@ def _steps(
             yield following, math.inf
             continue
         weights = list(map(dict.__getitem__, options, following))
-        yield following, max(weights) + _TIE_BREAK * sum(weights) if task.timed else sum(weights)
+        yield following, max(weights) + tie_break * sum(weights) if task.timed else sum(weights)

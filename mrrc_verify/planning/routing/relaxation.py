@@ -22,15 +22,21 @@ from mrrc_verify.planning.routing.table import Table
 _NEAREST = 5  # arcs into each stop that a round adds
 _MOST_INTEGERS = 3000
 _NODES = 200  # of one integer program's search
+_CEILING_IN_SOLVER = 1e6  # which makes its absolute tolerances small
 _UNIT = 10_000  # of flow, which scipy counts in integers
 _NOISE = 1e-6
+_SOLVER_ERROR = 1e-9  # relative; how far the integer program's bound may be off
 
 
 class Relaxation:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, ceiling: float) -> None:
+        """`ceiling` is the cost of known routes."""
         self._table, self._task, self._team = table, table.task, table.team
         self._need = np.array([place.need for place in table.places[self._team :]], dtype=int)
         costs = _arcs(table)
+        # Beside an arc that is far too heavy to be used, the solver would take the others for free.
+        costs[(costs > ceiling) & (costs < math.inf)] = ceiling
+        self._arcs = costs
         # One more source, without a limit, keeps the program feasible while arcs are missing.
         self._scale = costs[costs < math.inf].max(initial=0) or 1.0
         self._costs = np.vstack([costs / self._scale, np.full(len(self._need), 10.0)])
@@ -47,7 +53,7 @@ class Relaxation:
     def advance(self, effort: float, ceiling: float) -> bool:
         """`ceiling` is the cost of known routes. Returns whether more effort could help."""
         self._work = min(self._work, 0.0) + effort  # an overdraft is paid back
-        while self._work > 0 and self.bound < ceiling * (1 - 1e-9):
+        while self._work > 0 and self._task.precision.less(self.bound, ceiling):
             self._task.deadline.check()
             if self._slack is None:
                 self._linear_round()
@@ -55,7 +61,10 @@ class Relaxation:
                 self._integer_round(self._slack, ceiling)
             else:
                 return False
-        return self.bound < ceiling * (1 - 1e-9)
+        return self._task.precision.less(self.bound, ceiling)
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, self._task.precision.sure_bound(bound))
 
     @cached_property
     def _firsts(self) -> NDArray[np.intp]:
@@ -93,7 +102,7 @@ class Relaxation:
         reduced += (~self._inside()[cuts < 0]).T @ (cuts[cuts < 0, None] * self._cuts[cuts < 0])
         cheapest = np.minimum.reduceat(reduced.min(axis=0), self._firsts)
         self._value = float(duals @ limits + cheapest.sum())
-        self.bound = max(self.bound, self._value * self._scale * (1 - 1e-12))
+        self._raise_bound((self._value - _rounding_error(duals, cheapest)) * self._scale)
         gains = reduced - found.eqlin.marginals[self._need]
         wanted = _least(gains, (gains < -_NOISE) & ~self._used)
         self._used |= wanted
@@ -103,15 +112,14 @@ class Relaxation:
     def _integer_round(self, slack: NDArray[np.float64], ceiling: float) -> None:
         """Routes below the ceiling can only use arcs with little slack."""
         usable = slack <= ceiling / self._scale - self._value + _NOISE
-        usable[-1] = False
-        tails, heads = np.nonzero(usable)
+        tails, heads = np.nonzero(usable[:-1] & (self._arcs <= ceiling))
         if not 0 < len(tails) <= _MOST_INTEGERS:
             self._tried = ceiling
             return
         met, rows, limits = self._program(tails, heads)
-        weight = 1e6 / ceiling  # which makes the solver's absolute tolerance negligible
+        costs = self._arcs[tails, heads]
         found = milp(
-            self._costs[tails, heads] * self._scale * weight,
+            costs / ceiling * _CEILING_IN_SOLVER,
             constraints=[LinearConstraint(met, 1, 1), LinearConstraint(rows, ub=limits)],
             integrality=np.ones(len(tails)),
             bounds=Bounds(0, 1),
@@ -119,9 +127,11 @@ class Relaxation:
         )
         self._work -= 0.02 + 2e-5 * (rows.nnz + met.nnz) * (1 + (found.mip_node_count or 0) / 20)
         if found.status == 0:
-            chosen = found.x > 0.5
-            least = float(self._costs[tails[chosen], heads[chosen]].sum()) * self._scale
-            self.bound = max(self.bound, min(ceiling, least))
+            proven = found.mip_dual_bound / _CEILING_IN_SOLVER * ceiling
+            least = min(ceiling, proven, float(costs[found.x > 0.5].sum()))
+            if self._task.precision.whole:  # no tolerance covers the solver's then
+                least -= _SOLVER_ERROR * ceiling
+            self._raise_bound(least)
         if found.status or not self._separate(tails, heads, found.x):
             self._tried = ceiling
 
@@ -167,6 +177,16 @@ class Relaxation:
                     needs_met.append(int(self._need[onward[place]]))
                     place = onward.pop(place) + self._team
         return bool(cuts)
+
+
+def _rounding_error(duals: Any, cheapest: Any) -> float:
+    """The most that rounding adds to the program's value, which may be far below its terms.
+
+    Each need's cheapest arc sums some of the duals, and each addition errs by half a last digit.
+    """
+    additions = np.count_nonzero(duals) + len(cheapest) + 4
+    magnitude = np.abs(cheapest).sum() + (len(cheapest) + 1) * np.abs(duals).sum()
+    return float(additions * math.ulp(2 * magnitude))
 
 
 def _least(values: Any, eligible: Any) -> Any:

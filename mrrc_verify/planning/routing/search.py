@@ -39,7 +39,7 @@ class Routing:
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(Table(self._task, _STOPS_TO_BOUND, by_fleet=True))
+        return Relaxation(Table(self._task, _STOPS_TO_BOUND, by_fleet=True), self._price.moves)
 
     def advance(self, effort: float) -> bool:
         if not self._rounds:
@@ -58,7 +58,8 @@ class Routing:
         return hopeful or (effort < 4 * ample and not self._is_least())
 
     def _is_least(self) -> bool:
-        return self._task.settled or self._price.cost <= self._task.lower_bound * (1 + 1e-9)
+        task = self._task
+        return task.settled or not task.precision.less(task.lower_bound, self._price.cost)
 
     def _bound(self, effort: float) -> bool:
         task, table, relaxation = self._task, self._judge.table, self._relaxation

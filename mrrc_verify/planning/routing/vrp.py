@@ -19,6 +19,7 @@ from mrrc_verify.planning.routing.routes import Judge, Routes
 
 _MOST_ENTRIES = 10_000_000  # of the distance matrices, for the sake of memory
 _LEG = 100  # PyVRP counts in integers; a mean leg gets about so many
+_TINY = 1e-250  # routes count as at least so long, so that no scaled distance overflows
 _NEVER = 10**9  # the length of a way that does not exist
 _SLOT = 1000  # of time, for one errand of the order
 _ITERATIONS_A_SECOND = 3500  # if routes are short
@@ -50,7 +51,8 @@ def solved(judge: Judge, routes: Routes, lapped: bool, effort: float, seed: int)
         (routes[line][:1] or routes[r][-1:] or [r])[0] if lapped else r
         for r, line in zip(robots, lines, strict=True)
     ]
-    scale, end = _LEG * len(table.stops) / (moves or 1), len(table.places)
+    scale = _LEG * len(table.stops) / (max(moves, _TINY) if moves else 1)
+    end = len(table.places)
     limit = {}
     if task.timed:
         limit["max_distance"] = max(0, math.ceil(judge.spans(schedule)[lapped] * scale * 0.99) - 1)

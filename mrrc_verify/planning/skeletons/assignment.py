@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mrrc_verify.formula import Count
+from mrrc_verify.planning.precision import EXACT_BELOW, TOLERANCE
 from mrrc_verify.planning.router import Itinerary, Router
 from mrrc_verify.planning.skeletons.skeleton import Skeleton
 from mrrc_verify.planning.terrain import Costs
@@ -94,7 +95,10 @@ def _assign(rows: list[Costs]) -> tuple[float, int]:
         chosen = linear_sum_assignment(matrix)
     except ValueError:  # no assignment is finite
         return math.inf, -1
-    return float(matrix[chosen].sum()), int(chosen[1][0])
+    least = float(matrix[chosen].sum())
+    if 4 * least >= EXACT_BELOW:  # the solver's own sums are a few times as large, and may round
+        least *= 1 - TOLERANCE
+    return least, int(chosen[1][0])
 
 
 def _bottleneck(rows: list[Costs], excess: list[Costs]) -> tuple[float, int]:

@@ -182,7 +182,7 @@ class SkeletonSearch:
             200 + 25 * self._size + steps * (10 + len(skeleton.columns) + 30 * self._apart)
         )
         if (paid := self._offer(skeleton, timed)) < math.inf:
-            if self._task.timed and paid > cost:  # other routes might make the robots wait less
+            if paid > cost:  # the robots might wait less on other routes, or a sum was rounded
                 self._abandoned = min(self._abandoned, max(cost, node.bound))
             return
         children = formula_flaw(skeleton, timed, self._router)
