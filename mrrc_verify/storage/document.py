@@ -20,6 +20,7 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map", "set")}
 _TUPLE = "tag:yaml.org,2002:python/tuple"
 _QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single quotes"
+_FORMULA_SIGN = re.compile(r'\s*:(?:\s|#.*\n)*[\[!"]')
 
 
 class Document:
@@ -74,12 +75,13 @@ class Document:
         return data
 
     def _parse_yaml(self, as_json: json.JSONDecodeError | None) -> Any:
+        builder = _Builder(self._text, self._tags)
         try:
-            return _Builder(self._text, self._tags).document()
+            return builder.document()
         except _Refusal as refusal:
             line, cause = refusal.args
         except yaml.MarkedYAMLError as error:
-            line, cause = self._explain(error)
+            line, cause = self._explain(error, builder.formula_key)
         except (yaml.YAMLError, UnicodeError):
             stray = re.search(
                 "[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", self._text
@@ -94,11 +96,11 @@ class Document:
             )
         raise ProblemError(cause, source=f"{self.path}:{line}")
 
-    def _explain(self, error: yaml.MarkedYAMLError) -> tuple[int, str]:
+    def _explain(self, error: yaml.MarkedYAMLError, formula_key: Any) -> tuple[int, str]:
         lines = [*self._text.split("\n"), ""]
         number = error.problem_mark.line if error.problem_mark else 0
         line = lines[min(number, len(lines) - 1)]
-        if re.search(r"""formula["']?\s*:\s*[\[!"]""", line) or line.lstrip().startswith("[]"):
+        if line.lstrip().startswith("[]") or self._line_of_sign(formula_key) == number:
             return number + 1, _QUOTE
         cause = f"not valid YAML: {error.problem}"
         if line.lstrip(" ").startswith("\t"):
@@ -106,6 +108,11 @@ class Document:
         elif error.context and error.context_mark and error.context_mark.line != number:
             cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
         return number + 1, cause
+
+    def _line_of_sign(self, key: Any) -> int | None:
+        """The line, from 0, on which this key's value starts with a sign of YAML's."""
+        sign = key and _FORMULA_SIGN.match(self._text, key.end_mark.index)
+        return self._text.count("\n", 0, sign.end()) if sign else None
 
     def _line(self, path: Sequence[str | int]) -> int | None:
         builder = _Builder(self._text, self._tags, tuple(path))
@@ -118,6 +125,12 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(entries := dict(pairs)) < len(pairs):
         raise ValueError("repeated key")
     return entries
+
+
+def _is_formula(path: tuple[str | int, ...]) -> bool:
+    if len(path) == 2:
+        return path[0] == "requirements" and isinstance(path[1], str)
+    return path == ("formula",)
 
 
 class _Refusal(Exception):
@@ -135,6 +148,8 @@ class _Builder:
         self.sought = sought
         self.line: int | None = None
         """The line of the deepest entry on the sought path."""
+        self.formula_key: Any = None
+        """The key of the formula that was begun last."""
 
     def refuse(self, event: Any, cause: str) -> NoReturn:
         raise _Refusal(event.start_mark.line + 1, cause)
@@ -154,7 +169,7 @@ class _Builder:
             self.line = (key or event).start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
-        if path == ("formula",) and (event.tag or not isinstance(event, yaml.ScalarEvent)):
+        if _is_formula(path) and (event.tag or getattr(event, "flow_style", False)):
             self.refuse(event, _QUOTE)
         if event.tag not in self.tags and event.tag != "tag:yaml.org,2002:null":
             self.refuse(event, f"the tag {event.tag} is not allowed; if it is text, quote it")
@@ -196,6 +211,8 @@ class _Builder:
                 self.refuse(event, "a key must be a name")
             if key in entries:
                 self.refuse(event, f"the key {key!r} is repeated; keep one")
+            if _is_formula((*path, key)):
+                self.formula_key = event
             value = self.value(self.next(), (*path, key), event)
             if key != "<<" or getattr(event, "style", None):
                 entries[key] = value
