@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from mrrc_verify.formats.strategies import load_strategies
     from mrrc_verify.pipeline.deploy import Deployment, deploy
     from mrrc_verify.pipeline.dispatch import Dispatch, dispatch
+    from mrrc_verify.pipeline.explain import Explanation, explain
     from mrrc_verify.pipeline.export import export
     from mrrc_verify.pipeline.plan import Planning, plan
     from mrrc_verify.pipeline.simulate import Simulation, simulate
@@ -61,6 +62,7 @@ _LATER = {
     "formats.strategies": ("load_strategies",),
     "pipeline.deploy": ("Deployment", "deploy"),
     "pipeline.dispatch": ("Dispatch", "dispatch"),
+    "pipeline.explain": ("Explanation", "explain"),
     "pipeline.export": ("export",),
     "pipeline.plan": ("Planning", "plan"),
     "pipeline.simulate": ("Simulation", "simulate"),
@@ -86,6 +88,7 @@ __all__ = [
     "Encoder",
     "Execution",
     "Executor",
+    "Explanation",
     "FormulaError",
     "Graph",
     "IndividualRun",
@@ -118,6 +121,7 @@ __all__ = [
     "deploy",
     "dispatch",
     "example_paths",
+    "explain",
     "export",
     "import_files",
     "json_schema",

@@ -19,8 +19,7 @@ class ProblemError(MrrcError):
         """The file and line, where they are known."""
 
     def __str__(self) -> str:
-        steps = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in self.path)
-        return ": ".join(filter(None, (self.source, steps.removeprefix("."), self.cause)))
+        return ": ".join(filter(None, (self.source, dotted(self.path), self.cause)))
 
 
 class FormulaError(ProblemError):
@@ -47,6 +46,12 @@ class BackendError(NoAnswerError):
 
 class InternalError(NoAnswerError):
     """A self-check failed, which is a fault in this package."""
+
+
+def dotted(path: Sequence[str | int]) -> str:
+    """An entry of a file, as in `run.suffix[2]`."""
+    steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    return steps.removeprefix(".")
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

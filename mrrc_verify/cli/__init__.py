@@ -21,6 +21,7 @@ _COMMANDS = {
     "plan": "find a cheapest run",
     "sync": "find the fewest synchronizations for the run",
     "verify": "check that no timing breaks the sync plan",
+    "explain": "read the mission back in plain words",
     "dispatch": "drive VDA 5050 vehicles through a plan, over MQTT",
     "simulate": "drive a saved plan again, with other disturbances",
     "draw": "draw a map or a graph, even a draft; a controller; or the trajectories",

@@ -27,7 +27,7 @@ def _unanswered(args: argparse.Namespace) -> None:
             "backend": backend,
             "counterexample": None,
         }
-        sys.stdout.write(to_json(verdict | {"warnings": [], "constant_atoms": {}}))
+        sys.stdout.write(to_json(verdict | {"broken": [], "warnings": [], "constant_atoms": {}}))
 
 
 def run(args: argparse.Namespace) -> int:

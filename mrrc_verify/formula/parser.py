@@ -1,7 +1,7 @@
 """Reads Spot's, SPIN's and the textbooks' spelling of LTL, with Spot's precedence."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence, Set
 from typing import NamedTuple, NoReturn
 
 from mrrc_verify.base.display import printable
@@ -35,6 +35,15 @@ _NO_NEXT = (
     '"next" (X) is not allowed: robots that move at their own pace share no next step; '
     "say it with F or U"
 )
+# As metric temporal logics write them: F[0,60], G_[5,10), U<=60, F_{<60}, F{60} and F(0,60).
+_TIME_BOUND = re.compile(
+    r"(?:(?<!\w)(?:[FG]+|[URWM])|\[\]|<>|[□◻☐◇◊⋄♢])_?\s*"
+    r"(?:[\[{][\s\[(]*[<>=≤≥\d]|[<>≤≥]=?\s*\d|\(\s*[\d.]+\s*[,:;])"
+)
+_NO_TIME_BOUNDS = (
+    "time bounds are not supported: a plan must hold however slow a robot is. Leave the bound "
+    "out; `objective: time` plans the quickest run"
+)
 
 
 class _Token(NamedTuple):
@@ -43,18 +52,35 @@ class _Token(NamedTuple):
     offset: int
 
 
+class Parsed(NamedTuple):
+    formula: Formula
+    parenthesized: Set[Formula]
+    """The subformulas that the text puts in parentheses."""
+
+
 def parse(text: str, regions: Collection[str], robots: Collection[str] = ()) -> Formula:
     """The formula in `text`, over the declared regions and robots. Raises `FormulaError`."""
-    return _Parser(text, regions, robots).formula()
+    return Parser(regions, robots).parse(text, ["formula"]).formula
 
 
-class _Parser:
-    def __init__(self, text: str, regions: Collection[str], robots: Collection[str]) -> None:
-        self.text = text
+class Parser:
+    """Reads any number of formulas over the same names, one after the other."""
+
+    def __init__(self, regions: Collection[str], robots: Collection[str]) -> None:
         self.regions = dict.fromkeys(regions)
         self.robots = dict.fromkeys(robots)
-        self.tokens = self.scan()[::-1]
+
+    def parse(self, text: str, place: Sequence[str]) -> Parsed:
+        """`place` is the entry of the problem file that an error names."""
+        self.text = text
+        self.place = place
         self.heights: dict[int, int] = {}
+        self.parenthesized: set[Formula] = set()
+        self.tokens = self.scan()[::-1]
+        formula = self.expression(1, 0)
+        if self.tokens[-1].kind != "end":
+            self.expected("an operator")
+        return Parsed(formula, self.parenthesized)
 
     def scan(self) -> list[_Token]:
         tokens, offset = [], 0
@@ -76,10 +102,12 @@ class _Parser:
         return [*tokens, *[_Token("end", "", offset)] * 2]
 
     def fail(self, offset: int, cause: str) -> NoReturn:
+        if any(bound.start() <= offset <= bound.end() for bound in _TIME_BOUND.finditer(self.text)):
+            cause = _NO_TIME_BOUNDS
         start = max(0, offset - 60)
         excerpt = printable(self.text[start : offset + 30])
         pointer = " " * (offset - start) + "^"
-        error = FormulaError(f"column {offset + 1}: {cause}\n  {excerpt}\n  {pointer}", ["formula"])
+        error = FormulaError(f"column {offset + 1}: {cause}\n  {excerpt}\n  {pointer}", self.place)
         error.column = offset + 1
         raise error
 
@@ -108,12 +136,6 @@ class _Parser:
         if depth > most:
             self.fail(self.tokens[-1].offset, f"nested deeper than the limit of {MAX_DEPTH} levels")
 
-    def formula(self) -> Formula:
-        formula = self.expression(1, 0)
-        if self.tokens[-1].kind != "end":
-            self.expected("an operator")
-        return formula
-
     def expression(self, weakest: int, depth: int) -> Formula:
         left = self.operand(depth)
         while (operator := self.infix()) and PRECEDENCE[operator] >= weakest:
@@ -132,6 +154,7 @@ class _Parser:
             inner = self.expression(1, depth + 1)
             if not self.take(")"):
                 self.expected("an operator or ')'")
+            self.parenthesized.add(inner)
             return inner
         if self.tokens[-1].kind == "word" and not self.is_name(self.tokens[-1].text):
             self.unglue()

@@ -106,6 +106,23 @@ def to_text(formula: Formula, regions: Collection[str] = ()) -> str:
     return f" {formula.operator} ".join(parts)
 
 
+def grouped(formula: Formula) -> str:
+    """The text with enough parentheses that a reader needs no rule of precedence."""
+    if not isinstance(formula, Op):
+        return to_text(formula)
+    if len(formula.operands) > 1:
+        return f" {formula.operator} ".join(map(_grouped_operand, formula.operands))
+    operand = formula.operands[0]
+    text = grouped(operand)
+    if isinstance(operand, Count) or (isinstance(operand, Op) and len(operand.operands) > 1):
+        text = f"({text})"
+    return f"!{text}" if formula.operator == "!" else f"{formula.operator} {text}"
+
+
+def _grouped_operand(formula: Formula) -> str:
+    return grouped(formula) if isinstance(formula, Atom | Const) else f"({grouped(formula)})"
+
+
 def op(operator: str, *operands: Formula) -> Op:
     return Op(operator, operands)
 
@@ -131,6 +148,13 @@ def _junction(operator: str, parts: Iterable[Formula], unit: Const, zero: Const)
 def operands_of(operator: str, formula: Formula) -> tuple[Formula, ...]:
     """The operands if the formula has this operator on top, and otherwise none."""
     return formula.operands if isinstance(formula, Op) and formula.operator == operator else ()
+
+
+def written_conjuncts(formula: Formula) -> list[Formula]:
+    """The parts between the outermost `&` signs, each left as it is."""
+    if parts := operands_of("&", formula):
+        return [conjunct for part in parts for conjunct in written_conjuncts(part)]
+    return [formula]
 
 
 def subformulas(formula: Formula) -> list[Formula]:

@@ -16,6 +16,7 @@ from mrrc_verify.pipeline.plan import Planning, planned
 from mrrc_verify.pipeline.simulate import Simulation, simulated
 from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.pipeline.sync_result import Synchronization
+from mrrc_verify.pipeline.synchronize import with_notes
 from mrrc_verify.pipeline.verify import Verification, holding, verified
 from mrrc_verify.planning.criteria import cost_of
 from mrrc_verify.planning.settings import PlanSettings
@@ -32,6 +33,8 @@ from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.explanation.advice import costly
 from mrrc_verify.verification.settings import CheckSettings
+
+_MOST_REQUIREMENTS = 20  # in a summary
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Deployment(Stage):
             result["optimal"] = all(stage.optimal for stage in stages)
         if self.planning and not result["optimal"]:
             result["lower_bound"] = self.planning.lower_bound
+        if self.verification.notes:
+            result["notes"] = list(self.verification.notes)
         return result
 
     def __str__(self) -> str:
@@ -76,7 +81,7 @@ class Deployment(Stage):
         sync, signals = plan_of(problem)
         given = listing([*sync, *signals], WIDTH - 21) or "no synchronization"
         parts = [
-            f"Mission: {shortened(problem.formula, WIDTH - 9)}",
+            *_mission(problem),
             f"Team: {plural(len(problem.team), 'robot')}{world}",
             self.planning
             or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
@@ -97,6 +102,16 @@ class Deployment(Stage):
             sync_proof=self.synchronization._proof if self.synchronization else None,
             dependency_graph=self.synchronization._beside if self.synchronization else None,
         )
+
+
+def _mission(problem: Problem) -> list[str]:
+    """The formula, and then one requirement a line."""
+    lines = [f"Mission: {shortened(problem.formula, WIDTH - 9)}".rstrip()]
+    named = [f"{name}: {text}" for name, text in problem.requirements.items()]
+    lines += [f"  {shortened(each, WIDTH - 2)}" for each in named[:_MOST_REQUIREMENTS]]
+    if len(named) > _MOST_REQUIREMENTS:
+        lines.append(f"  and {len(named) - _MOST_REQUIREMENTS} more; `mrrc-verify explain` has all")
+    return lines
 
 
 def deploy(
@@ -154,8 +169,9 @@ def deploy(
             alternatives = max(retimed, affordable(runs[0], signals)) if planning or retimed else 0
         until = deadline.share(0.8)
         synchronization = quietest(problem, runs, alternatives, syncing, checking, until)
-        problem = synchronization.problem
-        verification = Verification(problem, Verdict.HOLDS, synchronization.backend)
+        synchronization = with_notes(synchronization, checking, deadline)
+        problem, notes = synchronization.problem, synchronization.notes
+        verification = Verification(problem, Verdict.HOLDS, synchronization.backend, notes=notes)
     else:
         verification = holding(verified(problem, checking, deadline))
     if planning:  # the quietest run may be another of the same cost

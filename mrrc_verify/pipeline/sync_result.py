@@ -1,6 +1,6 @@
 """A sync plan that was found, and how it is told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from mrrc_verify.base.display import WIDTH, listing, plural
@@ -15,7 +15,7 @@ from mrrc_verify.problem.run import (
 )
 from mrrc_verify.synchronization.signalling.baseline import Baseline
 from mrrc_verify.verification.explanation.advice import costly
-from mrrc_verify.verification.explanation.vacuity import caveat
+from mrrc_verify.verification.explanation.vacuity import caveats
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Synchronization(Stage):
     backend: str
     checks: int
     """The number of queries that the back end has answered."""
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    """What the proof does not cover: unchecked bodies, and rules that are never triggered."""
 
     @property
     def signals(self) -> tuple[PlannedSignal, ...]:
@@ -63,6 +65,8 @@ class Synchronization(Stage):
         result["messages"] = self.messages._asdict()
         if self.subteams:
             result["messages_saved"] = self.messages_saved._asdict()
+        if self.notes:
+            result["notes"] = list(self.notes)
         return result | {"checks": self.checks, "backend": self.backend}
 
     @property
@@ -89,7 +93,8 @@ class Synchronization(Stage):
             + f" (sub-teams save {saved})" * self.subteams,
             f"  holds under every timing, by {self.backend} in {plural(self.checks, 'check')}",
         ]
-        return "\n".join(lines + caveat(self.problem.mission, run) + costly(self.problem))
+        lines += caveats(self.problem.mission, run, self.notes)
+        return "\n".join(lines + costly(self.problem))
 
 
 @dataclass(frozen=True)
@@ -146,4 +151,4 @@ class Signalling(Synchronization):
             )
             lines += [f"  the dependency graph sends {beside[0]}{share}", f"  {beside[1]}"]
         lines.append(f"  holds under every timing, by {self.backend} in {checks}")
-        return "\n".join(lines + caveat(self.problem.mission, run))
+        return "\n".join(lines + caveats(self.problem.mission, run, self.notes))

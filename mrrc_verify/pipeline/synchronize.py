@@ -1,6 +1,7 @@
 """Finds a sync plan for a problem's run."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Literal
 
 from mrrc_verify.base.deadline import Deadline
@@ -10,6 +11,7 @@ from mrrc_verify.synchronization.search import find_sync
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.automaton import Acceptance, refuse_paper_acceptance
 from mrrc_verify.verification.backend import Backend
+from mrrc_verify.verification.explanation.notes import notes_on_holds
 from mrrc_verify.verification.settings import CheckSettings
 
 
@@ -43,7 +45,14 @@ def synchronize(
         method, subteams, weak_only, weak_weight, strong_weight, signals, max_delay
     )
     checking = CheckSettings(backend, acceptance, reduce, without)
-    return synchronized(problem, settings, checking, Deadline(timeout))
+    deadline = Deadline(timeout)
+    return with_notes(synchronized(problem, settings, checking, deadline), checking, deadline)
+
+
+def with_notes(
+    result: Synchronization, checking: CheckSettings, deadline: Deadline
+) -> Synchronization:
+    return replace(result, notes=notes_on_holds(result.problem, checking, deadline))
 
 
 def synchronized(

@@ -18,8 +18,9 @@ from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.advice import UNTANGLE, another_plan, another_run
+from mrrc_verify.verification.explanation.notes import notes_on_any_verdict, notes_on_holds
 from mrrc_verify.verification.explanation.story import Counterexample, explain
-from mrrc_verify.verification.explanation.vacuity import caveat, constants
+from mrrc_verify.verification.explanation.vacuity import caveats, constants
 from mrrc_verify.verification.registry import backends
 from mrrc_verify.verification.settings import CheckSettings
 from mrrc_verify.verification.unfolding import Deadlock
@@ -41,6 +42,8 @@ class Verification(Displayed):
     """What to do about a violation."""
     deadlock: str = ""
     """Who waits for whom, if the plan is violated by a circle of waits."""
+    notes: tuple[str, ...] = ()
+    """What the verdict does not cover: unchecked bodies, and rules that are never triggered."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -64,8 +67,10 @@ class Verification(Displayed):
             meaning = f"{self.deadlock}\n{self.advice}"
         each = [f"  {o.backend}: {o.verdict}{o.reason and f' ({o.reason})'}" for o in self.opinions]
         if self:
-            each += caveat(self.problem.mission, self.problem.require_run())
+            each += caveats(self.problem.mission, self.problem.require_run(), self.notes)
             each += [f"  but is this the problem that you meant?\n  {w}" for w in self.warnings[:1]]
+        else:
+            each += [f"  {note}" for note in self.notes]
         return "\n".join([f"{self.verdict} ({self.backend}): {meaning}", *each])
 
     def write_report(self, path: str | Path) -> None:
@@ -77,7 +82,12 @@ class Verification(Displayed):
 
     def _headline(self) -> Headline:
         checker = ", ".join(each.backend for each in self.opinions) or self.backend
-        return Headline(self.verdict, checker, self.reason or self.deadlock.partition(".")[0])
+        reason = self.reason or self.deadlock.partition(".")[0]
+        return Headline(self.verdict, checker, reason, self.notes, self._broken)
+
+    @property
+    def _broken(self) -> tuple[str, ...]:
+        return self.counterexample.requirements if self.counterexample else ()
 
     def _repr_html_(self) -> str:
         return framed(self._page()) if self.counterexample else super()._repr_html_()
@@ -89,7 +99,10 @@ class Verification(Displayed):
             "prefix": list(map(list, found.prefix)),
             "cycle": list(map(list, found.cycle)),
         }
+        data["broken"] = list(self._broken)
         data |= {"warnings": list(self.warnings), "constant_atoms": self.constant_atoms}
+        if self.notes:
+            data["notes"] = list(self.notes)
         if self.deadlock:
             data["deadlock"] = True
         if self.opinions:
@@ -117,8 +130,16 @@ def verify(
 
 def verified(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Verification:
     problem.require_run()
-    if settings.backend != "all":
-        return _opinion(problem, settings, deadline)
+    if settings.backend == "all":
+        result = _all_opinions(problem, settings, deadline)
+    else:
+        result = _opinion(problem, settings, deadline)
+    if result.verdict is Verdict.HOLDS:
+        return replace(result, notes=notes_on_holds(problem, settings, deadline))
+    return replace(result, notes=notes_on_any_verdict(problem))
+
+
+def _all_opinions(problem: Problem, settings: CheckSettings, deadline: Deadline) -> Verification:
     names = []
     for name, available, detail in backends():
         if available:

@@ -1,20 +1,19 @@
 """Warnings about problems that are valid, but probably not what was meant."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
-from random import Random
 
-from mrrc_verify.formula import Atom, Const, Count, Formula, Mission, propositions
-from mrrc_verify.formula.semantics import Evaluator
-from mrrc_verify.formula.syntax import op, substitute
-from mrrc_verify.formula.tableau import satisfiable
+from mrrc_verify.formula import Const, Mission
+from mrrc_verify.formula.parser import Parsed
+from mrrc_verify.problem.formula_lints import always_true, misreadings
 from mrrc_verify.problem.spelling import alike, slips
+from mrrc_verify.world import Graph
 
 _MOST = 10  # of one kind; a fault in a generated file may repeat a million times
 
 
-def lints(mission: Mission, world: Iterable[str], visited: Collection[str]) -> Iterator[str]:
+def name_lints(mission: Mission, world: Iterable[str], visited: Collection[str]) -> Iterator[str]:
     """`world` has the cells of the map or graphs. Without any, nothing vouches for `visited`."""
     cells = list(world)
     listed = {cell: name for name, region in mission.regions.items() for cell in sorted(region)}
@@ -31,8 +30,43 @@ def lints(mission: Mission, world: Iterable[str], visited: Collection[str]) -> I
         for name, region in mission.regions.items()
         if not region
     )
-    if mission.formula != Const(True) and _always_true(mission):
+
+
+def mission_lints(mission: Mission, texts: Mapping[str | None, Parsed]) -> Iterator[str]:
+    """`texts` has each requirement under its name, and the `formula` under None."""
+    yield from _few(
+        warning if name is None else f"requirement {name!r}: {warning}"
+        for name, parsed in texts.items()
+        for warning in misreadings(parsed)
+    )
+    if mission.formula != Const(True) and always_true(mission):
         yield "the formula is always true, whatever the robots do"
+
+
+def blank_lints(keys: Iterable[str]) -> Iterator[str]:
+    return _few(
+        f"`{key}` is blank, and so counts as not given; fill it in, or delete it" for key in keys
+    )
+
+
+def weight_lints(graphs: Iterable[Graph]) -> Iterator[str]:
+    return _few(warning for graph in graphs for warning in _idle_weights(graph))
+
+
+def _idle_weights(graph: Graph) -> Iterator[str]:
+    for source, target, weight in graph.edges:
+        if source == target:
+            if weight not in (0, 1):
+                yield (
+                    f"the edge from {source!r} to itself has the weight {weight:g}, which has no "
+                    "effect: a robot waits in any cell at no cost, and for no fixed time"
+                )
+        elif (least := graph.successors[source][target]) < weight:
+            remedy = "" if graph.directed else "; for a weight each way, set `directed: true`"
+            yield (
+                f"the edge from {source!r} to {target!r} has the weight {weight:g}, which has no "
+                f"effect, because it is also listed with {least:g}{remedy}"
+            )
 
 
 def _few(warnings: Iterator[str]) -> Iterator[str]:
@@ -71,20 +105,3 @@ def _misspelt(mission: Mission, listed: dict[str, str], visited: Collection[str]
                 f"region {region!r} lists the one cell {cell!r}, but the run has "
                 f"{' and '.join(map(repr, parts))}; put commas between a list's cells"
             )
-
-
-def _always_true(mission: Mission) -> bool:
-    def fixed(node: Formula) -> Formula | None:
-        if not isinstance(node, Atom | Count):
-            return None
-        most = len(mission.robots) if mission.regions[node.region] else 0
-        values = {node.accepts(inside) for inside in range(most + 1)}
-        return Const(values.pop()) if len(values) == 1 else node
-
-    formula, random = substitute(mission.formula, fixed), Random(0)
-    # A few short words refute nearly every formula, and spare the tableau.
-    for length in (1, 2, 3, 5) * 4:
-        word = {atom: random.getrandbits(length) for atom in propositions(formula)}
-        if not Evaluator(length, length // 2, word.__getitem__).holds(formula):
-            return False
-    return satisfiable(op("!", formula)) is False

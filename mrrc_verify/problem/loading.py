@@ -17,6 +17,8 @@ from mrrc_verify.storage.shapes import MISSING
 
 _Built = TypeVar("_Built", bound=Specification)
 
+_NO_MISSION = {"formula": "true", "requirements": {}}
+
 
 def load(path: str | Path, *, encoding: str | None = None) -> Problem:
     """The problem in a YAML or JSON file. A `ProblemError` names the line and the cause.
@@ -70,8 +72,9 @@ def sketch(data: Any) -> Specification:
     if isinstance(world := known.get("map"), Mapping):
         known["map"] = world = _filled(world)
     # A formula may name the regions and the robots that are still to come.
-    if not ("formula" in known and "regions" in (world if isinstance(world, Mapping) else known)):
-        known["formula"] = "true"
+    has_mission = known.keys() & {"formula", "requirements"}
+    if not (has_mission and "regions" in (world if isinstance(world, Mapping) else known)):
+        known |= _NO_MISSION
     if known.keys() & {"robots", "run"} or not known.keys() & {"map", "graph"}:
         return Problem.from_dict(known)
     checked = check_world(known)
@@ -94,4 +97,4 @@ def check_world(data: Mapping[str, Any]) -> Problem:
         start = next(iter(MAP.read(data["map"], ("map",)).partition.cells))
     else:
         start = next(iter(GRAPH.read(data.get("graph"), ("graph",)).successors), "")
-    return Problem.from_dict({**data, "formula": "true", "robots": [{"name": "r", "start": start}]})
+    return Problem.from_dict({**data, **_NO_MISSION, "robots": [{"name": "r", "start": start}]})

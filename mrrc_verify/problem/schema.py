@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.base.errors import ProblemError, dotted
 from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 from mrrc_verify.problem.specification import OBJECTIVES
 from mrrc_verify.problem.team import Robot, Unicycle
@@ -24,9 +24,33 @@ from mrrc_verify.storage.shapes import (
 )
 from mrrc_verify.world import Edge, Graph, Map
 
-VERSION, LATEST = 1, 2
-_LATER_KEYS = {"objective", "signals", "radius", "vehicle"}
-_LATER_KEYS |= {"positions", "backdrop", "map_ids", "edge_ids"}
+_KEYS_SINCE_VERSION = {
+    2: {
+        "objective",
+        "signals",
+        "radius",
+        "vehicle",
+        "positions",
+        "backdrop",
+        "map_ids",
+        "edge_ids",
+    },
+    3: {"requirements"},
+}
+LATEST = max(_KEYS_SINCE_VERSION)
+
+# Left blank, these drop no check: the stages write them, or they say nothing of the mission.
+_MAY_BE_BLANK = {
+    "version",
+    "$schema",
+    "nodes",
+    "cells",
+    "run",
+    "prefix",
+    "sync",
+    "signals",
+    "result",
+}
 
 _CELLS = list_of(NAME, "cells")
 _TUPLES = list_of(_CELLS, "tuples")
@@ -84,8 +108,10 @@ _SIGNAL = record(
 UNICYCLE = record(Unicycle, dict.fromkeys(("max_speed", "max_turn_rate", "nose"), NUMBER), {})
 _PROBLEM = record(
     dict,
-    {"formula": NAME.about('The mission, in LTL without "next".')},
+    {},
     {
+        "formula": NAME.about('The mission, in LTL without "next".'),
+        "requirements": named(NAME, "formulas").about("Named parts of the mission."),
         "version": WHOLE.about(f"The version of the format: 1 to {LATEST}."),
         "$schema": NAME.about("For editors; ignored."),
         "objective": choice(*OBJECTIVES).about("What the planner makes least; by default moves."),
@@ -111,13 +137,16 @@ _PROBLEM = record(
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of the problem file, for editors."""
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": dialect, "title": "mrrc-verify problem", **_PROBLEM.schema}
+    mission = {"anyOf": [{"required": ["formula"]}, {"required": ["requirements"]}]}
+    return {"$schema": dialect, "title": "mrrc-verify problem", **_PROBLEM.schema, **mission}
 
 
 def version_of(entries: Mapping[str, Any]) -> int:
-    """The later version only if a key needs it, so that older releases can read the rest."""
-    robots = robots if isinstance(robots := entries.get("robots"), list) else []
-    return VERSION if all(map(_LATER_KEYS.isdisjoint, [entries, *robots])) else LATEST
+    """A later version only if a key needs it, so that older releases can read the rest."""
+    keys = set(entries)
+    if isinstance(entries.get("robots"), list):  # in a draft it may be a placeholder
+        keys.update(*entries["robots"])
+    return max((version for version, new in _KEYS_SINCE_VERSION.items() if keys & new), default=1)
 
 
 def check_version(data: Any, known: int) -> None:
@@ -136,7 +165,9 @@ def read_entries(data: Any) -> dict[str, Any]:
     entries: dict[str, Any] = _PROBLEM.read(data, ())
     for key in ("version", "$schema", "result"):
         entries.pop(key, None)
-    return entries
+    assert _PROBLEM.find_blanks is not None
+    blanks = (place for place in _PROBLEM.find_blanks(data, ()) if place[-1] not in _MAY_BE_BLANK)
+    return entries | {"_blank_keys": tuple(map(dotted, blanks))}
 
 
 def unfilled(data: Mapping[str, Any]) -> list[str]:
@@ -164,7 +195,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if is_dataclass(value):
-        entries = {field.name: getattr(value, field.name) for field in fields(value)}
+        public = (field.name for field in fields(value) if not field.name.startswith("_"))
+        entries = {name: getattr(value, name) for name in public}
         return {
             key: plain(item)
             for key, item in entries.items()

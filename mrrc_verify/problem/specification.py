@@ -3,13 +3,15 @@
 import math
 from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
-from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.formula import Atom, Count, Formula, Mission, parse
-from mrrc_verify.formula.syntax import disjunction, substitute
-from mrrc_verify.problem.lints import lints
+from mrrc_verify.base.errors import FormulaError, ProblemError
+from mrrc_verify.formula import Atom, Count, Formula, Mission
+from mrrc_verify.formula.parser import Parsed, Parser
+from mrrc_verify.formula.syntax import conjunction, disjunction, substitute, written_conjuncts
+from mrrc_verify.problem.lints import blank_lints, mission_lints, name_lints, weight_lints
+from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan, edges_of
 from mrrc_verify.problem.team import Robot, Unicycle, start_point
 from mrrc_verify.world import Abstraction, Graph, Map
@@ -27,8 +29,10 @@ OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 @dataclass(frozen=True, kw_only=True)
 class Specification:
-    formula: str
-    """The mission, in LTL without "next"."""
+    formula: str = ""
+    """The mission, in LTL without "next". It may be left out beside `requirements`."""
+    requirements: Mapping[str, str] = field(default_factory=dict)
+    """Named formulas, each parsed by itself. The mission is all of them, and `formula`."""
     objective: Objective | None = None
     """What the planner makes least; by default `moves`."""
     map: Map | None = None
@@ -53,8 +57,14 @@ class Specification:
     sync: SyncPlan | None = None
     signals: tuple[PlannedSignal, ...] | None = None
     """They hold beside `sync`."""
+    _blank_keys: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The keys to which the file gave no value."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.requirements, Mapping):
+            raise ProblemError("expected names with their formulas", ["requirements"])
+        requirements = {str(name): text for name, text in self.requirements.items()}
+        object.__setattr__(self, "requirements", requirements)
         regions = {}
         for name, cells in self.regions.items():
             if isinstance(cells, str):
@@ -91,31 +101,59 @@ class Specification:
 
     @cached_property
     def mission(self) -> Mission:
-        """The parsed formula, with the cells of every region."""
+        """The formula and the requirements as one parsed formula, with every region's cells."""
         named = partition_of(self).regions if self.map else self.regions
         regions = {name: frozenset(cells) for name, cells in named.items()}
-        formula = substitute(parse(self.formula, regions, self.team), self._for_owners)
+        if self.requirements:
+            formula = conjunction(each.formula for each in self._requirements)
+        else:
+            formula = self._for_owners(self._parsed[None].formula, None)
         return Mission(formula, regions, self.team)
+
+    @cached_property
+    def _parsed(self) -> dict[str | None, Parsed]:
+        """The `formula` under None, and each requirement under its name."""
+        if not (self.formula or self.requirements):
+            raise FormulaError("there is no mission: add `formula` or `requirements`", ["formula"])
+        parser = Parser(self.map.regions if self.map else self.regions, self.team)
+        parsed: dict[str | None, Parsed] = {}
+        if self.formula:
+            parsed[None] = parser.parse(self.formula, _place_of(None))
+        for name, text in self.requirements.items():
+            parsed[name] = parser.parse(text, _place_of(name))
+        return parsed
+
+    @cached_property
+    def _requirements(self) -> tuple[Requirement, ...]:
+        found = []
+        for name, (formula, _) in self._parsed.items():
+            parts = written_conjuncts(formula) if name is None else [formula]
+            found += [Requirement(name, part, self._for_owners(part, name)) for part in parts]
+        return tuple(found)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What is valid but probably not meant, such as two spellings of one cell."""
-        graphs = (
-            self.map and partition_of(self).graph,
-            self.graph,
-            *(r.graph for r in self.robots),
+        graphs = [partition_of(self).graph] if self.map else graphs_of(self)
+        cells = (cell for graph in graphs for cell in graph.successors)
+        return (
+            *blank_lints(self._blank_keys),
+            *name_lints(self.mission, cells, self.run.visitors if self.run else ()),
+            *weight_lints(graphs_of(self)),
+            *mission_lints(self.mission, self._parsed),
         )
-        cells = (cell for graph in graphs if graph for cell in graph.successors)
-        return tuple(lints(self.mission, cells, self.run.visitors if self.run else ()))
 
-    def _for_owners(self, node: Formula) -> Formula | None:
+    def _for_owners(self, formula: Formula, requirement: str | None) -> Formula:
+        return substitute(formula, partial(self._atom_for_owners, _place_of(requirement)))
+
+    def _atom_for_owners(self, place: list[str], node: Formula) -> Formula | None:
         if not isinstance(node, Atom | Count):
             return None
         if not (owners := [robot.name for robot in self.robots if node.region in robot.owns]):
             return node
         if isinstance(node, Count):
             cause = f"region {node.region!r} has owners, and cannot be counted; name the robots"
-            raise ProblemError(cause, ["formula"])
+            raise ProblemError(cause, place)
         return disjunction(Atom(node.region, name) for name in owners if node.robot in (None, name))
 
     @cached_property
@@ -187,6 +225,15 @@ class Specification:
                 sum(cell in region for region in regions.values()),
             ),
         )
+
+
+def _place_of(requirement: str | None) -> list[str]:
+    return ["formula"] if requirement is None else ["requirements", requirement]
+
+
+def requirements_of(problem: Specification) -> tuple[Requirement, ...]:
+    """Each conjunct of `formula`, and then each named requirement."""
+    return problem._requirements
 
 
 def plan_of(problem: Specification) -> Plan:

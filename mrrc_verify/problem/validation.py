@@ -26,6 +26,11 @@ def validate(problem: Specification) -> None:
     """Raise `ProblemError` at the first thing that is wrong."""
     if not isinstance(problem.formula, str):
         raise ProblemError("expected text", ["formula"])
+    for name, text in problem.requirements.items():
+        if not name:
+            raise ProblemError("a requirement needs a name", ["requirements"])
+        if not isinstance(text, str):
+            raise ProblemError("expected text", ["requirements", name])
     if problem.objective is not None:
         _check_known(str(problem.objective), OBJECTIVES, "objective", ["objective"])
     graphs = _check_world(problem)

@@ -172,6 +172,11 @@ function sceneButton(parent, index, text) {
 }
 
 $("#formula").textContent = data.formula;
+for (const { name, formula, broken } of data.requirements) {
+  const item = add($("#requirements"), "li", { class: broken ? "violated" : "" });
+  add(item, "b", {}, broken ? `${name} (broken)` : name);
+  add(item, "code", {}, formula);
+}
 for (const [title, figure, remark] of data.cards) {
   const card = add($("#cards"), "div");
   add(card, "dt", { class: "small" }, title);

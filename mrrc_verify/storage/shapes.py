@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -23,6 +23,8 @@ class Shape:
     schema: Mapping[str, Any]
     blanks: tuple[str | None, ...] = (None, "null", "Null", "NULL", "~")
     """Values that leave an optional entry out. Where a name may stand, `null` is a name."""
+    find_blanks: Callable[[Any, Place], Iterator[Place]] | None = None
+    """Lists the optional entries that are blank, in a value that has been read."""
 
     def about(self, description: str) -> "Shape":
         return replace(self, schema={"description": description, **self.schema})
@@ -96,7 +98,12 @@ def list_of(item: Shape, what: str) -> Shape:
             raise _mismatch(f"a list of {what}", value, place)
         return tuple([item.read(each, (*place, number)) for number, each in enumerate(value)])
 
-    return Shape(read, {"type": "array", "items": item.schema})
+    def find_blanks(value: Any, place: Place) -> Iterator[Place]:
+        if item.find_blanks:
+            for number, each in enumerate(value):
+                yield from item.find_blanks(each, (*place, number))
+
+    return Shape(read, {"type": "array", "items": item.schema}, find_blanks=find_blanks)
 
 
 def row(items: Sequence[Shape], least: int, what: str) -> Shape:
@@ -159,6 +166,14 @@ def record(
                 raise ProblemError(f"the key {key!r} is missing", place)
         return build(**entries)
 
+    def find_blanks(value: Any, place: Place) -> Iterator[Place]:
+        for key, each in value.items():
+            if key in optional and each in optional[key].blanks:
+                yield *place, key
+            elif key in fields and (find_inside := fields[key].find_blanks):
+                yield from find_inside(each, (*place, key))
+
     properties = {key: shape.schema for key, shape in fields.items()}
     rules = {"required": list(required), "additionalProperties": others}
-    return Shape(read, {"type": "object", "properties": properties, **rules})
+    schema = {"type": "object", "properties": properties, **rules}
+    return Shape(read, schema, find_blanks=find_blanks)

@@ -13,6 +13,7 @@ from mrrc_verify.base.errors import InfeasibleError, InternalError, LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, SyncPlan, Traffic
+from mrrc_verify.problem.specification import requirements_of
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.paper import algorithm_1
 from mrrc_verify.synchronization.settings import SyncSettings
@@ -70,7 +71,7 @@ def require_lockstep(problem: Problem, consequence: str) -> None:
     if (part := broken_in_lockstep(mission, run)) is not None:
         raise InfeasibleError(
             f"the run breaks the mission even in lockstep, {consequence}: "
-            f"{in_words(part, mission)}\n{another_run(problem)}"
+            f"{in_words(part, mission, requirements_of(problem))}\n{another_run(problem)}"
         )
 
 

@@ -20,9 +20,11 @@ from mrrc_verify.base.errors import (
 from mrrc_verify.base.isolation import isolated
 from mrrc_verify.base.log import progress
 from mrrc_verify.base.reductions import switched_off
-from mrrc_verify.formula import Mission
+from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Plan, Run
+from mrrc_verify.problem.specification import requirements_of
 from mrrc_verify.verification.automaton import check_acceptance
 from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, foreign
 from mrrc_verify.verification.clocks import Clocks
@@ -43,6 +45,8 @@ class Refuted(NamedTuple):
 
     query: Query
     execution: Execution
+    requirements: tuple[Requirement, ...]
+    """The problem's, by which a story names what breaks."""
 
 
 class Checker:
@@ -69,6 +73,12 @@ class Checker:
         twin.parts = self.parts.eventual()
         return twin
 
+    def asking(self, formula: Formula) -> "Checker":
+        """A checker of this formula alone, for the same run."""
+        twin = copy(self)
+        twin.parts = self.parts.asking(formula)
+        return twin
+
     def holds(self, plan: Plan) -> bool:
         try:
             clocks = self.clocks(plan)
@@ -93,7 +103,7 @@ class Checker:
         query = self._query(mission, self.run, plan)
         if (execution := confirm(query, claimed)) is None:
             raise InternalError("a counterexample does not replay on the whole team")
-        return Refuted(query, execution)
+        return Refuted(query, execution, requirements_of(self.problem))
 
     def clocks(self, plan: Plan) -> Clocks:
         check_acceptance(self._acceptance, plan, len(self.problem.team))

@@ -79,6 +79,14 @@ class Parts:
                 lasting.formula.append(part.asking(op("F", always)))
         return lasting
 
+    def asking(self, formula: Formula) -> "Parts":
+        """Those of another formula over the same regions, with no ban on collisions."""
+        mission = replace(self._problem.mission, formula=formula)
+        other = Parts(self._problem, self._without, self._tick)
+        other.formula = self._split(mission, self._conjuncts(mission))
+        other.exclusion = Exclusion(False, {})
+        return other
+
     def with_relays(self, part: Part, sync: SyncPlan) -> Part:
         """The part with the robots that pass an order on between these sub-teams."""
         if part.projection is None:

@@ -13,7 +13,7 @@ def test_verify_as_json(cli):
     assert (holds.status, holds.json()) == (
         0,
         {"verdict": "holds", "backend": "reference", "counterexample": None}
-        | {"warnings": [], "constant_atoms": {"p3": False}},
+        | {"broken": [], "warnings": [], "constant_atoms": {"p3": False}},
     )
     broken = cli("verify", MODELS / "stuck_automaton.yaml", "--json").json()["counterexample"]
     assert (broken["prefix"][0], broken["cycle"]) == (["s1", "s2"], [["t1", "B"]])

@@ -141,3 +141,47 @@ def test_atoms_that_never_change_are_named_beside_a_holds():
 def test_an_atom_that_only_the_plan_keeps_true_is_not_constant():
     result = mv.verify(doorway("door", "door", "door").replace(sync=[mv.Moment(3)]))
     assert result and not result.constant_atoms and "never change" not in str(result)
+
+
+LINE = {
+    "formula": "F a",
+    "graph": {"edges": [["x", "y"]]},
+    "regions": {"a": ["y"]},
+    "robots": [{"name": "ann", "start": "x"}],
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "key"),
+    [
+        ({"radius": None}, "radius"),
+        ({"avoid_collisions": "~"}, "avoid_collisions"),
+        ({"requirements": None}, "requirements"),
+        ({"graph": {"edges": [["x", "y"]], "directed": None}}, "graph.directed"),
+        ({"robots": [{"name": "ann", "start": "x", "barred": None}]}, "robots[0].barred"),
+    ],
+)
+def test_a_blank_key_is_told_of_in_every_result(change, key):
+    planned = mv.plan(mv.Problem.from_dict(LINE | change))
+    (warning,) = planned.to_dict()["result"]["warnings"]
+    assert warning.startswith(f"`{key}` is blank")
+    assert mv.Problem.from_dict(planned.to_dict()).warnings == ()
+
+
+def test_what_the_stages_write_may_be_blank():
+    assert mv.Problem.from_dict(LINE | dict.fromkeys(["run", "sync", "result"])).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("edges", "directed", "warning"),
+    [
+        ([["x", "y"], ["y", "y", 10]], False, "to itself has the weight 10, which has no effect"),
+        ([["x", "y", 2], ["y", "x", 5]], False, "weight 5, which has no effect"),
+        ([["x", "y", 2], ["y", "x", 5]], True, ""),
+        ([["x", "y", 2], ["y", "x", 2], ["y", "y"]], False, ""),
+    ],
+)
+def test_a_weight_without_effect(edges, directed, warning):
+    problem = mv.Problem.from_dict(LINE | {"graph": {"edges": edges, "directed": directed}})
+    said = "".join(problem.warnings)
+    assert warning in said and bool(said) == bool(warning)

@@ -96,7 +96,7 @@ robots:
         (MAP + "unicycle: {max_speed: 0, max_turn_rate: 1, nose: 1}", 8, "no room to move"),
         (MAP + "unicycle: {max_speed: 1, max_turn_rate: 1, nose: 0}", 8, "no room to move"),
         (MAP + "unicycle: {max_speed: 1, max_turn_rate: 1e-9, nose: 1}", 8, "no room to move"),
-        ("version: 3\nnew: 1\n", 1, "has version 3"),
+        ("version: 4\nnew: 1\n", 1, "has version 4"),
         (MAP + "result: !!python/object/apply:os.mkdir [made]", 8, "tag"),
         (MAP + "result: " + "[" * 10_000, 8, "nest"),
         (

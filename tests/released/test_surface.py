@@ -12,7 +12,9 @@ released = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
 def accepts_old_calls(old, new):
-    """Old parameters keep their place and default, and new ones are optional."""
+    """Old parameters keep their place and any default, and new ones are optional."""
+    required = {name for name, _, default in old if default is None}
+    new = [[name, kind, None if name in required else default] for name, kind, default in new]
     by_place = [each for each in old if each[1] != "KEYWORD_ONLY"]
     added = [each for each in new if each not in old]
     return (
@@ -25,6 +27,8 @@ def accepts_old_calls(old, new):
 def test_the_comparison_can_fail():
     a, b = (["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "1"])
     assert accepts_old_calls([a], [a, b])
+    assert accepts_old_calls([a], [["a", "POSITIONAL_OR_KEYWORD", "1"]])
+    assert not accepts_old_calls([b], [["b", "POSITIONAL_OR_KEYWORD", "2"]])
     assert not any(
         accepts_old_calls(*pair) for pair in (([b], [b, a]), ([a, b], [b, a]), ([a], []))
     )

@@ -187,5 +187,5 @@ def _check(draft: Draft) -> tuple[str, ...]:
     data = draft.to_dict()
     if "robots" in draft.missing:
         # A radius would close cells by the walls, where the check may put its stand-in robot.
-        return check_world(data | {"radius": None} if "map" in data else data).warnings
+        return check_world(data | {"radius": 0} if "map" in data else data).warnings
     return Problem.from_dict(data | {"formula": "true"} if draft.missing else data).warnings

@@ -1,10 +1,13 @@
 """What to do next about a plan that is violated. Each piece of advice works when followed."""
 
+from collections.abc import Sequence
+
 from mrrc_verify.base.display import shortened
 from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.requirements import Requirement, name_of
 from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.collisions import banned_by
@@ -19,8 +22,10 @@ def broken_in_lockstep(mission: Mission, run: Run) -> Formula | None:
     return next((part for part in conjuncts(mission.formula) if not truth.holds(part)), None)
 
 
-def in_words(part: Formula, mission: Mission) -> str:
+def in_words(part: Formula, mission: Mission, requirements: Sequence[Requirement]) -> str:
     """What it means that this conjunct is false."""
+    if (name := name_of(part, requirements)) is not None:
+        return f"requirement {name!r} is broken: {shortened(part, 70)} is false"
     return str(banned_by(part, mission) or f"{shortened(part, 70)} is false")
 
 

@@ -1,12 +1,14 @@
 """Tells a counterexample: what broke, who ran ahead of whom, and which moment would prevent it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mrrc_verify.base.display import excerpt, shortened
+from mrrc_verify.base.display import WIDTH, excerpt, listing, shortened
 from mrrc_verify.formula import Formula
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.rewriting import conjuncts, invariant
+from mrrc_verify.problem.requirements import Requirement, name_of
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal
 from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.verification.backend import Execution, Query
@@ -35,15 +37,21 @@ class Counterexample(Execution):
     """What broke, in a few words."""
     places: tuple[str, ...] = ()
     """The cells in which it breaks, for an invariant or a collision."""
+    requirements: tuple[str, ...] = ()
+    """The names of all the requirements that it breaks."""
 
 
-def explain(query: Query, execution: Execution) -> Counterexample:
+def explain(
+    query: Query, execution: Execution, requirements: Sequence[Requirement]
+) -> Counterexample:
     mission, run = query.mission, query.run
     truth = evaluator(mission, execution.prefix, execution.cycle)
     broken = next(part for part in conjuncts(mission.formula) if not truth.holds(part))
     part, step, remedy = replace(mission, formula=broken), None, None
     collision = banned_by(broken, mission)
-    lines = [f"This part of the mission breaks: {shortened(broken, 66)}"]
+    name = name_of(broken, requirements)
+    subject = "This part of the mission" if name is None else f"Requirement {name!r}"
+    lines = [f"{subject} breaks: {shortened(broken, 66)}"]
     places = collision.cells if collision else ()
     if (rule := invariant(broken)) is None:
         robots = culprits(part, run, execution)
@@ -56,6 +64,9 @@ def explain(query: Query, execution: Execution) -> Counterexample:
         places = tuple({cells[robot]: None for robot in robots})
     if collision:
         lines = [f"Robots {collision}{'' if step is None else f', at step {step}'}."]
+    names = tuple(r.name for r in requirements if r.name and not truth.holds(r.formula))
+    if others := [repr(other) for other in names if other != name]:
+        lines.append(f"It also breaks: {listing(others, WIDTH - 17, ', ')}.")
     if (hopeless := broken_in_lockstep(mission, run)) is None:
         breach = most_telling(part, run, execution, robots, step)
         remedy, how = _remedy(query, breach.moment)
@@ -63,11 +74,13 @@ def explain(query: Query, execution: Execution) -> Counterexample:
         if how := _beside_signals(query, breach, remedy, how) if query.signals else how:
             lines.append(f"{how} would rule this execution out.")
     else:
-        what = "it" if hopeless == broken else f"the mission ({in_words(hopeless, mission)})"
+        what = "it"
+        if hopeless != broken:
+            what = f"the mission ({in_words(hopeless, mission, requirements)})"
         so = "" if query.signals else ", so no added moment can mend the plan"
         lines.append(f"The run breaks {what} even in lockstep{so}.")
     lines += ["", *_table(query, execution, robots, step)]
-    told = "\n".join(lines), in_words(broken, mission), places
+    told = "\n".join(lines), in_words(broken, mission, requirements), places, names
     return Counterexample(execution.prefix, execution.cycle, broken, step, remedy, *told)
 
 

@@ -5,12 +5,14 @@ it. An atom with one truth over that range is constant, with or without synchron
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mrrc_verify.base.display import WIDTH, listing
 from mrrc_verify.formula import Atom, Mission, Proposition, propositions
 from mrrc_verify.problem.run import Run
+
+_MOST_NOTES = 5
 
 
 class Constant(NamedTuple):
@@ -37,8 +39,13 @@ def constants(mission: Mission, run: Run) -> Iterator[Constant]:
             yield Constant(atom, values.pop(), tuple(mission.robots[r] for r in sorted(inside)))
 
 
-def caveat(mission: Mission, run: Run) -> list[str]:
-    """The line to put beside a "holds", if there is anything to say."""
+def caveats(mission: Mission, run: Run, notes: Sequence[str]) -> list[str]:
+    """The lines to put beside a "holds": the first notes, and the constant atoms."""
+    lines = [f"  {note}" for note in notes[:_MOST_NOTES]]
+    if len(notes) > _MOST_NOTES:
+        lines.append(f"  and {len(notes) - _MOST_NOTES} more such notes; --json has all")
     # A region that is avoided is the least surprising, so it comes last.
     found = sorted(constants(mission, run), key=lambda each: isinstance(each.atom, Atom))
-    return [f"  never changes: {listing(found, WIDTH - 17)}"] if found else []
+    if found:
+        lines.append(f"  never changes: {listing(found, WIDTH - 17)}")
+    return lines

@@ -1,0 +1,16 @@
+import argparse
+
+from mrrc_verify import explain
+from mrrc_verify.cli import options, status
+from mrrc_verify.cli.printing import show
+from mrrc_verify.problem.loading import load_for_planning
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_file(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    show(explain(load_for_planning(args.file, encoding=args.encoding)), args)
+    return status.DONE

@@ -1,0 +1,68 @@
+"""Reads a problem's mission back in plain words."""
+
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+from mrrc_verify.base.display import WIDTH, Displayed, printable
+from mrrc_verify.formula.english import in_english
+from mrrc_verify.formula.syntax import grouped, written_conjuncts
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.requirements import Requirement
+from mrrc_verify.problem.specification import radii_of, requirements_of
+
+
+@dataclass(frozen=True)
+class Explanation(Displayed):
+    """Each conjunct of the formula and each requirement, with its grouping and its meaning."""
+
+    problem: Problem = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `explain --json` prints."""
+        parts = [
+            {
+                "name": each.name,
+                "formula": grouped(each.written),
+                "meaning": "\n".join(_sentences(each)),
+            }
+            for each in requirements_of(self.problem)
+        ]
+        return {"mission": parts, "warnings": list(self.problem.warnings)}
+
+    def __str__(self) -> str:
+        lines = []
+        for number, each in enumerate(requirements_of(self.problem), 1):
+            label = f"{number}. " if each.name is None else f"{number}. {each.name}: "
+            lines += _wrapped(label + grouped(each.written))
+            for sentence in _sentences(each):
+                lines += _wrapped(f"    {sentence}")
+        lines.append(self._collisions())
+        return "\n".join(lines)
+
+    def _collisions(self) -> str:
+        if not self.problem.avoid_collisions:
+            return "Robots may collide: `avoid_collisions` is not set."
+        if any(radii_of(self.problem)):
+            return "No two robots share a cell or swap cells, and their bodies never overlap."
+        return "No two robots share a cell or swap cells."
+
+
+def _sentences(requirement: Requirement) -> list[str]:
+    return [line for part in written_conjuncts(requirement.formula) for line in in_english(part)]
+
+
+def _wrapped(line: str) -> list[str]:
+    indent = " " * (len(line) - len(line.lstrip(" ")) + 2)
+    return textwrap.wrap(
+        printable(line),
+        WIDTH,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def explain(problem: Problem) -> Explanation:
+    """The problem's mission in plain words, to check that it says what was meant."""
+    return Explanation(problem)
