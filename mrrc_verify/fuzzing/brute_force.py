@@ -1,7 +1,9 @@
 """Answers by trying everything, for tiny problems."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import chain, combinations, permutations, product
+from typing import TypeAlias
 
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import (
@@ -17,6 +19,12 @@ from mrrc_verify.problem.run import (
 from mrrc_verify.problem.signals import misnumbered, without_way_back
 from mrrc_verify.problem.specification import radii_of
 
+Cost: TypeAlias = Fraction | float
+"""A fraction where it must be exact."""
+
+_MOST_PATHS = 400
+_LONGEST_PATH = 8
+
 
 def every_plan(run: Run) -> Iterator[SyncPlan]:
     """All 3^l plans of whole-team moments."""
@@ -24,38 +32,52 @@ def every_plan(run: Run) -> Iterator[SyncPlan]:
         yield tuple(Moment(at, kind) for at, kind in enumerate(types, 1) if kind)
 
 
-def rank(problem: Problem, run: Run) -> tuple[bool, float]:
-    """By the objective: whether the run circles although parking comes first, and its cost."""
-    steps = [_weights(problem, run.at(at), run.at(at + 1)) for at in run.moments]
-    cost = sum(map(max if problem.objective == "time" else sum, steps))
-    return problem.objective != "paper" and len(set(run.suffix)) > 1, round(cost, 6)
+def exact_cost(problem: Problem, run: Run) -> Fraction:
+    """By the objective."""
+    steps = (step_cost(problem, run.at(at), run.at(at + 1)) for at in run.moments)
+    return sum(steps, Fraction(0))
 
 
-def _weights(problem: Problem, here: Cells, there: Cells) -> list[float]:
+def step_cost(problem: Problem, here: Cells, there: Cells) -> Fraction:
     moves = zip(problem.abstractions, here, there, strict=True)
-    return [0.0 if a == b else system.successors[a][b] for system, a, b in moves]
+    weights = [Fraction(system.successors[a][b]) for system, a, b in moves if a != b]
+    if problem.objective == "time":
+        return max(weights, default=Fraction(0))
+    return sum(weights, Fraction(0))
 
 
-def better_run(problem: Problem, least: tuple[bool, float], most: int = 400) -> Run | None:
-    """A run of a lower rank that satisfies the mission, among the `most` shortest paths."""
-    systems, paths = problem.abstractions, [[tuple(s.start for s in problem.abstractions)]]
+def has_whole_weights(problem: Problem) -> bool:
+    return all(weight % 1 == 0 for weight in weights_in(problem))
+
+
+def weights_in(problem: Problem) -> set[float]:
+    graphs = (system.successors for system in problem.abstractions)
+    return {weight for graph in graphs for out in graph.values() for weight in out.values()}
+
+
+def short_run_below(problem: Problem, ceiling: Cost, parked: bool) -> Fraction | None:
+    """The cost of some short run that satisfies the mission for less; `parked` allows no lap."""
+    for run in _short_runs(problem):
+        if parked and len(set(run.suffix)) > 1:
+            continue
+        cost = exact_cost(problem, run)
+        if cost < ceiling and problem.mission.satisfied_by(run.prefix, run.suffix):
+            return cost
+    return None
+
+
+def _short_runs(problem: Problem) -> Iterator[Run]:
+    systems = problem.abstractions
+    paths = [[tuple(system.start for system in systems)]]
     for path in paths:
         cells = path[-1]
-        for following in product(
-            *([c, *s.successors[c]] for s, c in zip(systems, cells, strict=True))
-        ):
+        options = ([cell, *s.successors[cell]] for s, cell in zip(systems, cells, strict=True))
+        for following in product(*options):
             if collide(problem, cells, following):
                 continue
-            for run in (
-                Run(path[:n], path[n:]) for n, each in enumerate(path) if each == following
-            ):
-                if rank(problem, run) < least and problem.mission.satisfied_by(
-                    run.prefix, run.suffix
-                ):
-                    return run
-            if following != cells and len(paths) < most and len(path) < 8:
+            yield from (Run(path[:n], path[n:]) for n, each in enumerate(path) if each == following)
+            if following != cells and len(paths) < _MOST_PATHS and len(path) < _LONGEST_PATH:
                 paths.append([*path, following])
-    return None
 
 
 def collide(problem: Problem, here: Cells, there: Cells) -> bool:

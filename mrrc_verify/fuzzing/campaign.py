@@ -18,7 +18,7 @@ from hypothesis.errors import Flaky
 from mrrc_verify.base.display import Displayed, plural, printable, table
 from mrrc_verify.base.errors import LimitError, ProblemError, did_you_mean
 from mrrc_verify.base.log import progress
-from mrrc_verify.fuzzing.coverage import shapes
+from mrrc_verify.fuzzing.coverage import MISSION, mission_shapes, shapes
 from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
 from mrrc_verify.fuzzing.shrinking import shrunk_problem
 from mrrc_verify.fuzzing.subject import Subject, Synchronizer
@@ -30,6 +30,7 @@ from mrrc_verify.verification.registry import get_backend
 
 _ONE_THREAD = threading.Lock()  # Hypothesis trips over modules that another thread is importing
 _BATCH = 150
+_OF_THE_PLANNER = "planner", "errands"
 _SKIPPED = "cut short by a limit"
 
 
@@ -67,14 +68,20 @@ class Campaign(Displayed):
     findings: list[Finding]
 
     def __str__(self) -> str:
-        runs = self.coverage["a run"] or 1
-        shares = [[k, f"{n:,}", f"{n / runs:.0%}"] for k, n in self.coverage.most_common()]
+        of_runs, of_missions = [], []
+        for shape, count in self.coverage.most_common():
+            if shape.startswith(MISSION):
+                of_missions.append([shape, f"{count:,}", f"{count / self.coverage[MISSION]:.0%}"])
+            elif shape == _SKIPPED:
+                of_runs.append([shape, f"{count:,}", f"{count / self.examples.total():.0%}"])
+            else:
+                of_runs.append([shape, f"{count:,}", f"{count / self.coverage['a run']:.0%}"])
         return "\n".join(
             [
                 f"{self.examples.total():,} examples, {plural(len(self.findings), 'finding')}",
                 *table([[name, f"{count:,}"] for name, count in self.examples.items()]),
                 "Covered:",
-                *table(shares),
+                *table(of_runs + of_missions),
             ]
         )
 
@@ -211,6 +218,8 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
             result.examples[name] += 1
             if "run" in example and name != "round-trip":
                 result.coverage.update(shapes(Problem.from_dict(example)))
+            if name in _OF_THE_PLANNER:
+                result.coverage.update(mission_shapes(Problem.from_dict(example)))
         try:
             finding = _check(subject, name, example)
         except LimitError:
@@ -218,7 +227,7 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
             return
         if finding:
             result.findings[:] = [finding]  # the last to fail is the smallest
-            raise _Stop if "run" in example else Falsified
+            raise _Stop if "run" in example or name in _OF_THE_PLANNER else Falsified
 
     def fails(problem: Problem) -> bool:
         with suppress(LimitError):

@@ -5,10 +5,38 @@ from itertools import combinations, pairwise
 
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.formula import Atom, Count, propositions
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.fuzzing.brute_force import weights_in
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Plan, repeats
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.settings import CheckSettings
+
+MISSION = "a mission to plan"
+"""The name of each shape of such a mission begins with this."""
+
+
+def mission_shapes(problem: Problem) -> Iterator[str]:
+    mission, systems, weights = problem.mission, problem.abstractions, weights_in(problem)
+    positive = weights - {0}
+    goals = [mission.regions[atom.region] for atom in propositions(mission.formula)]
+    features = {
+        "more than eight goals": len(conjuncts(mission.formula)) > 8,
+        "a robot with its own graph": any(robot.graph for robot in problem.robots),
+        "a barred region": any(robot.barred for robot in problem.robots),
+        "a goal that is closed to some robot": any(
+            goal.isdisjoint(system.successors) for goal in goals for system in systems
+        ),
+        "a robot that is confined to a goal": any(
+            goal.issuperset(system.successors) for goal in goals for system in systems
+        ),
+        "a weight of 0": 0 in weights,
+        "a weight of 1e12 or more": any(weight >= 1e12 for weight in weights),
+        "a weight of 1e-9 or less": any(weight <= 1e-9 for weight in positive),
+        "weights 1e9 times apart": bool(positive) and max(positive) >= 1e9 * min(positive),
+    }
+    yield MISSION
+    yield from (f"{MISSION}: {name}" for name, present in features.items() if present)
 
 
 def shapes(problem: Problem) -> Iterator[str]:

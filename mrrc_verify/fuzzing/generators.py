@@ -19,6 +19,17 @@ from mrrc_verify.problem.specification import OBJECTIVES
 from mrrc_verify.world import Graph, Map
 
 REGIONS = ("a", "b", "c")
+EXTREME_WEIGHTS: tuple[tuple[float, ...], ...] = (
+    (1, 2, 4, 9, 10**12),
+    (10**12, 10**12 + 1, 10**12 + 3, 2),
+    (1, 3, 10**15),
+    (10**15, 10**15 - 1, 10**15 - 3, 1),
+    (0, 0, 1),
+    (1e-12, 3e-12, 1e-9, 1),
+    (5e-324, 1e-310, 1e-300, 0),
+    (0, 1e-300, 0.1, 0.3, 7, 1e15),
+)
+"""A graph draws its weights from one of these: huge, zero, tiny, or mixed."""
 _CELLS = tuple(f"c{n}" for n in range(1, 7))
 _OPERATORS = st.sampled_from(("", *UNARY * 2, "&", "|", "U", "->", "R", "W", "M", "<->", "xor"))
 _STEPS = st.sampled_from((1, 0, 2, 5, 3))
@@ -214,9 +225,17 @@ def graphs(draw: st.DrawFn, max_cells: int = 4) -> Graph:
 
 
 @st.composite
+def reweighted(draw: st.DrawFn, graph: Graph, weights: Sequence[float]) -> Graph:
+    edges = [(edge.source, edge.target, draw(st.sampled_from(weights))) for edge in graph.edges]
+    return Graph(edges, graph.directed, graph.nodes)
+
+
+@st.composite
 def missions(draw: st.DrawFn, max_robots: int = 2, max_cells: int = 4) -> Problem:
     """Tiny planning problems, some with barred regions, a robot's own graph or no collisions."""
     graph = draw(graphs(max_cells))
+    if draw(st.booleans()):
+        graph = draw(reweighted(graph, draw(st.sampled_from(EXTREME_WEIGHTS))))
     cell = st.sampled_from(graph.nodes)
     regions = {name: draw(st.frozensets(cell, min_size=1, max_size=2)) for name in REGIONS}
     robots = []

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -13,26 +14,33 @@ from unicodedata import normalize
 
 from hypothesis import strategies as st
 
+from mrrc_verify.base.deadline import NEVER
+from mrrc_verify.base.display import figure
 from mrrc_verify.base.errors import FormulaError, InfeasibleError
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
 from mrrc_verify.fuzzing import generators
 from mrrc_verify.fuzzing.brute_force import (
-    better_run,
+    Cost,
     collide,
     every_plan,
-    rank,
+    exact_cost,
+    has_whole_weights,
+    short_run_below,
     signal_plans_below,
 )
+from mrrc_verify.fuzzing.errand_generators import errand_missions
+from mrrc_verify.fuzzing.errand_optimum import ErrandOptimum
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
 from mrrc_verify.fuzzing.rehearsal import Rehearsal, with_positions
 from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, relays, signalled
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.pipeline.deploy import deploy
-from mrrc_verify.pipeline.plan import plan
+from mrrc_verify.pipeline.plan import planned
+from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem, Robot
-from mrrc_verify.problem.run import Moment, Plan, Run, lockstep
+from mrrc_verify.problem.run import Moment, Plan, Run, lockstep, parks
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_json, to_yaml
@@ -43,6 +51,7 @@ Data = dict[str, Any]
 """An example, as the content of a problem file."""
 
 _MOST_RIVALS = 150
+_TOLERANCE = Fraction(1, 10**9)  # that the manual states for weights that are not whole
 
 
 class Falsified(Exception):
@@ -201,19 +210,53 @@ def reductions(data: Data, subject: Subject) -> None:
 
 
 def planner(data: Data, subject: Subject) -> None:
-    problem, proven = Problem.from_dict(data), set[tuple[bool, float]]()
+    problem = Problem.from_dict(data)
+    _check_planner(problem, partial(short_run_below, problem), PlanSettings())
+
+
+def errands(data: Data, subject: Subject) -> None:
+    problem = Problem.from_dict(data)
+    # With little effort more runs stay unproven, which puts their bounds to the test.
+    hurried = PlanSettings(first_effort=0.05, enough_effort=0.05, most_effort=2)
+    _check_planner(problem, ErrandOptimum(problem).least_below, hurried)
+
+
+def _check_planner(
+    problem: Problem, cost_below: Callable[[Cost, bool], Fraction | None], settings: PlanSettings
+) -> None:
+    """Neither brute force nor a run found with other reductions may beat a claim of the planner."""
+    tolerance = 0 if has_whole_weights(problem) else _TOLERANCE
+    bounds: dict[bool, Cost] = {True: 0, False: 0}  # on the runs that park, and on all
+    runs = []
     for without in ((), ("symmetry", "assignment"), ("skeletons",), ("skeletons", "routing")):
         try:
-            found = plan(problem, without=without)
+            found = planned(problem, None, replace(settings, without=without), NEVER)[0]
         except InfeasibleError:
-            proven.add((True, math.inf))
+            bounds[False] = math.inf
             continue
         _require(not _fails_in_lockstep(found.problem), "the planned run breaks the mission")
-        proven |= {rank(problem, found.run)} if found.optimal else set()
-    _require(len(proven) <= 1, f"a reduction changes the optimum: {sorted(proven)}")
-    for least in proven:
-        better = better_run(problem, least)
-        _require(not better, f"{least[1]} is said to be least, but brute force finds {better}")
+        runs.append(found.run)
+        cost = exact_cost(problem, found.run)
+        stated = found.time if problem.objective == "time" else found.moves
+        _require(abs(Fraction(stated) - cost) <= cost * tolerance, f"the cost is not {stated}")
+        parking_first = problem.objective != "paper"
+        parked = parking_first and parks(found.run)
+        bound = cost if found.optimal else Fraction(found.lower_bound)
+        bounds[parked] = max(bounds[parked], bound * (1 - tolerance))
+        if found.optimal and parking_first and not parked:
+            bounds[True] = math.inf
+    for parked, claimed in bounds.items():
+        costs = [exact_cost(problem, run) for run in runs if parks(run) or not parked]
+        least = min(costs, default=math.inf)
+        kind = "run that parks" if parked else "run"
+        claim = f"no {kind} is said to cost less than {_shown(claimed)}"
+        _require(least >= claimed, f"{claim}, but other reductions give {_shown(least)}")
+        if claimed and (better := cost_below(claimed, parked)) is not None:
+            raise Falsified(f"{claim}, but brute force finds {_shown(better)}")
+
+
+def _shown(cost: Cost) -> str:
+    return figure(int(cost) if cost % 1 == 0 else float(cost))
 
 
 def round_trip(data: Data, subject: Subject) -> None:
@@ -332,7 +375,8 @@ PROPERTIES = {
         Property(monotony, _of(_planned()), 3),
         Property(all_strong, _of(_planned()), 3),
         Property(renaming, _of(_planned()), 3),
-        Property(planner, _of(generators.missions()), 8),
+        Property(planner, _of(generators.missions()), 5),
+        Property(errands, _of(errand_missions()), 3),
         Property(round_trip, _of(_oddly_named() | generators.missions()), 5),
         Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 6),
         Property(driving, _of(generators.map_missions()), 1),

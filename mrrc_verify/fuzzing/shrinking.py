@@ -7,15 +7,18 @@ from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formula import Atom, Formula, Op, propositions, to_text
-from mrrc_verify.formula.syntax import FALSE, subformulas, substitute
+from mrrc_verify.formula.rewriting import conjuncts
+from mrrc_verify.formula.syntax import FALSE, conjunction, subformulas, substitute
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import Moment, PlannedSignal, Run
+from mrrc_verify.world import Graph
 
 
 def shrunk_problem(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:
-    """A failing bare run from which no one robot, moment, operator or cell can be taken."""
+    """A failing bare run, or mission to plan, from which no one part can be taken."""
+    simplifications = _run_simplifications if problem.run else _mission_simplifications
     while True:
-        for changes in _simplifications(problem):
+        for changes in simplifications(problem):
             try:
                 smaller = problem.replace(**changes)
             except ProblemError:
@@ -27,7 +30,26 @@ def shrunk_problem(problem: Problem, fails: Callable[[Problem], bool]) -> Proble
             return problem
 
 
-def _simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
+def _mission_simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
+    formula, robots, graph = problem.mission.formula, problem.robots, problem.graph
+    yield {"avoid_collisions": False}
+    yield {"objective": None}
+    parts = conjuncts(formula)
+    for gone in parts:
+        if rest := [part for part in parts if part != gone]:
+            yield {"formula": to_text(conjunction(rest), problem.regions)}
+    for robot in robots:
+        yield {"robots": [other for other in robots if other != robot]}
+    for name in problem.regions:
+        yield {"regions": {other: each for other, each in problem.regions.items() if other != name}}
+    assert graph is not None
+    for number, edge in enumerate(graph.edges):
+        for simpler in ([], [edge._replace(weight=1)]):
+            edges = [*graph.edges[:number], *simpler, *graph.edges[number + 1 :]]
+            yield {"graph": Graph(edges, graph.directed, graph.nodes)}
+
+
+def _run_simplifications(problem: Problem) -> Iterator[dict[str, Any]]:
     run, sync, formula = problem.require_run(), problem.sync or (), problem.mission.formula
 
     def swapped(old: Formula, new: Formula) -> dict[str, Any]:

@@ -43,6 +43,8 @@ class _Laps:
     def _costs(self, lap: tuple[Area, ...]) -> Costs:
         """For each cell, the cheapest closed walk from it through the areas."""
         costs = np.where(self._areas.masks[reduce(self._areas.meet, lap)], 0.0, math.inf)
+        if len(set(lap)) == 1:  # the robot can stand still wherever it may be
+            return costs
         for leg, cell in self._anchors(lap):
             self._deadline.check()
             costs = np.minimum(costs, self._through(lap, leg, cell))
@@ -52,10 +54,11 @@ class _Laps:
         return self.backward.reach(cell, lap[leg::-1]) + self.forward.reach(cell, lap[leg:])
 
     def _anchors(self, lap: tuple[Area, ...]) -> list[tuple[int, int]]:
-        """Pairs of a leg and a cell, such that every useful walk that moves passes one."""
+        """Pairs of a leg and a cell, such that every useful walk that moves passes one.
+
+        The lap has at least two different areas.
+        """
         areas = self._areas
-        if len(set(lap)) == 1:  # standing still does it, wherever the robot may be
-            return []
         # Such a walk leaves the cells where the robot could simply park.
         moving = areas.outside(reduce(areas.meet, lap))
         spread_out = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
