@@ -10,7 +10,10 @@ from typing import Any, NoReturn
 import yaml
 
 from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.storage.editing import lookalike, plain_json
+from mrrc_verify.base.log import warn
+from mrrc_verify.storage import json_text
+from mrrc_verify.storage.cell_limit import check_cell_limit
+from mrrc_verify.storage.editing import cut_point, lookalike, plain_json
 from mrrc_verify.storage.text import read_text
 
 MAX_NESTING = 50
@@ -18,8 +21,10 @@ MAX_ALIASED = 2_000_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD = {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "bool", "seq", "map", "set")}
+_SET = "tag:yaml.org,2002:set"
 _TUPLE = "tag:yaml.org,2002:python/tuple"
 _QUOTE = "YAML gives this formula's signs a meaning of its own; put it in single quotes"
+_COLON = re.compile(r"\s*:")
 _FORMULA_SIGN = re.compile(r'\s*:(?:\s|#.*\n)*[\[!"]')
 
 
@@ -37,7 +42,15 @@ class Document:
         self.path = path
         self._text = read_text(path, encoding, guess=True) if text is None else text
         self._tags = {None, *_STANDARD, *tags}
+        self._is_json = False
+        check_cell_limit(path, self._text)
         self.data = self._parse()
+        if point := cut_point(self._text):
+            warn(
+                "%s:%d: every comma in %s separates two numbers; decimals need a point",
+                path,
+                *point,
+            )
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -54,27 +67,35 @@ class Document:
             raise
 
     def _parse(self) -> Any:
-        # People put comments and last commas into JSON, and their editors allow it.
-        relaxed = self._text.lstrip().startswith(("{", "//", "/*", "#")) and plain_json(self._text)
-        if not (relaxed and relaxed.lstrip().startswith("{")):
-            return self._parse_yaml(None)
+        if not json_text.may_be_json(self._text):
+            return self._parse_yaml()
         try:
-            data = json.loads(
-                relaxed,
-                parse_int=str,
-                parse_float=str,
-                parse_constant=str,
-                object_pairs_hook=_distinct,
-            )
+            data = json_text.parse_json(self._text)
         except json.JSONDecodeError as error:
-            return self._parse_yaml(error)  # it may be YAML's flow style
-        except (ValueError, RecursionError):
-            self._text = relaxed
-            return self._parse_yaml(None)  # that parser knows the line of a repeated key
-        self._text = relaxed
+            return self._parse_flow_style(error)
+        except (json_text.RepeatedKey, RecursionError):
+            self._text = plain_json(self._text)
+            return self._parse_yaml()  # that parser refuses it too, and knows the line
+        self._is_json = True
         return data
 
-    def _parse_yaml(self, as_json: json.JSONDecodeError | None) -> Any:
+    def _parse_flow_style(self, error: json.JSONDecodeError) -> Any:
+        commented = self._text.lstrip().startswith("/")
+        if commented or json_text.is_meant_as_json(error, self.path.suffix):
+            self._fail(*json_text.explain(error))
+        if not self.path.suffix.lower().endswith("json"):
+            return self._parse_yaml()
+        line, cause = json_text.explain(error)
+        try:
+            data = self._parse_yaml()
+        except ProblemError as other:
+            raise ProblemError(
+                f"{cause}; nor is it YAML: {other}", (), f"{self.path}:{line}"
+            ) from None
+        warn("%s:%d: %s; read the file as YAML", self.path, line, cause)
+        return data
+
+    def _parse_yaml(self) -> Any:
         builder = _Builder(self._text, self._tags)
         try:
             return builder.document()
@@ -88,8 +109,9 @@ class Document:
             )
             line = self._text.count("\n", 0, stray.start() if stray else 0) + 1
             cause = "a control character or a broken escape; remove it"
-        if as_json and (self.path.suffix.endswith("json") or self._text.lstrip()[0] == "/"):
-            line, cause = as_json.lineno, f"not valid JSON: {as_json.msg}"
+        self._fail(line, cause)
+
+    def _fail(self, line: int, cause: str) -> NoReturn:
         if odd := lookalike(self._text):
             line, cause = (
                 odd if abs(odd[0] - line) < 2 else (line, f"{cause}; line {odd[0]} has {odd[1]}")
@@ -115,16 +137,13 @@ class Document:
         return self._text.count("\n", 0, sign.end()) if sign else None
 
     def _line(self, path: Sequence[str | int]) -> int | None:
-        builder = _Builder(self._text, self._tags, tuple(path))
-        with suppress(yaml.YAMLError, UnicodeError, _Refusal):
+        if not path:
+            return None
+        text = plain_json(self._text) if self._is_json else self._text
+        builder = _Builder(text, self._tags, tuple(path))
+        with suppress(yaml.YAMLError, UnicodeError, _Refusal, _Found):
             builder.document()
         return builder.line
-
-
-def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(entries := dict(pairs)) < len(pairs):
-        raise ValueError("repeated key")
-    return entries
 
 
 def _is_formula(path: tuple[str | int, ...]) -> bool:
@@ -137,11 +156,16 @@ class _Refusal(Exception):
     """Carries a line and a cause."""
 
 
+class _Found(Exception):
+    """The sought entry is reached, so the rest of the file can be skipped."""
+
+
 class _Builder:
     """Builds values from the parser's events, so that the limits apply before the work is done."""
 
     def __init__(self, text: str, tags: set[str | None], sought: tuple[Any, ...] = ()) -> None:
         self.next = yaml.parse(text, _Loader).__next__
+        self.text = text
         self.tags = tags
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.nodes = self.aliased = 0
@@ -167,6 +191,8 @@ class _Builder:
     def value(self, event: Any, path: tuple[str | int, ...], key: Any = None) -> Any:
         if path and path == self.sought[: len(path)]:
             self.line = (key or event).start_mark.line + 1
+            if path == self.sought:
+                raise _Found
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         if _is_formula(path) and (event.tag or getattr(event, "flow_style", False)):
@@ -187,7 +213,7 @@ class _Builder:
                 value.append(self.value(item, (*path, len(value))))
             value = tuple(value) if event.tag == _TUPLE else value
         else:
-            value = self.mapping(path)
+            value = self.mapping(path, check_commas=event.flow_style and event.tag != _SET)
         if event.anchor:
             self.anchors[event.anchor] = value, self.nodes - before
         return value
@@ -202,9 +228,10 @@ class _Builder:
             self.refuse(event, f"aliases expand past the limit of {MAX_ALIASED:,} values")
         return value
 
-    def mapping(self, path: tuple[str | int, ...]) -> dict[str, Any]:
+    def mapping(self, path: tuple[str | int, ...], check_commas: bool) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
+        first = None  # the event that begins the last value
         while not isinstance(event := self.next(), yaml.MappingEndEvent):
             key = self.value(event, (*path, -1))
             if not all(isinstance(k, str) for k in (key if isinstance(key, tuple) else [key])):
@@ -213,7 +240,10 @@ class _Builder:
                 self.refuse(event, f"the key {key!r} is repeated; keep one")
             if _is_formula((*path, key)):
                 self.formula_key = event
-            value = self.value(self.next(), (*path, key), event)
+            previous, first = first, self.next()
+            value = self.value(first, (*path, key), event)
+            if value is None and check_commas:
+                self.check_bare_key(event, previous)
             if key != "<<" or getattr(event, "style", None):
                 entries[key] = value
                 continue
@@ -222,3 +252,19 @@ class _Builder:
                     self.refuse(event, "<< merges mappings only")
                 merged = source | merged
         return merged | entries
+
+    def check_bare_key(self, key: Any, previous: Any) -> None:
+        """In braces, YAML takes any word without a colon for a key: `{x: 2,5}` has the key 5.
+
+        Only a set, such as `{a, b}`, is meant so. `previous` is the value before the key.
+        """
+        if not isinstance(key, yaml.ScalarEvent) or _COLON.match(self.text, key.end_mark.index):
+            return
+        if isinstance(previous, yaml.ScalarEvent) and (previous.value or previous.style):
+            if previous.value[-1:].isdigit() and key.value[:1].isdigit():
+                self.refuse(key, f"{previous.value},{key.value} {json_text.DECIMAL_COMMA}")
+            cause = "add a colon and a value, or quote the text if the comma belongs to it"
+            self.refuse(key, f"the key {key.value!r} has no value; {cause}")
+        if not key.style and re.search(r"[:=\s]", key.value):
+            cause = "write a colon and a space after a key, or quote it if it is one name"
+            self.refuse(key, f"{key.value!r} is a key without a value; {cause}")

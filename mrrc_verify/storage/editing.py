@@ -3,14 +3,17 @@
 import re
 import unicodedata
 
-_STRING = r'"(?:[^"\\\n]|\\.)*"'
-_COMMENT = re.compile(rf"{_STRING}|(//[^\n]*|/\*.*?\*/|^[ \t]*#[^\n]*)", re.DOTALL | re.MULTILINE)
-_LAST_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*[]}}])")
+STRING = r'"(?:[^"\\\n]|\\.)*"'
+_COMMENT = re.compile(rf"{STRING}|(//[^\n]*|/\*.*?\*/|(?<!\S)#[^\n]*)", re.DOTALL)
+_LAST_COMMA = re.compile(rf"{STRING}|(,)(?=\s*[]}}])")
 _SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
 _LOOKALIKE = re.compile(
-    rf"{_STRING}|(?:^|\s)#.*|(?:^|[-:,\[{{]) *({_SPACE})|({_SPACE}) *[]:,}}]|([：，“”])",
+    rf"{STRING}|(?:^|\s)#.*|(?:^|[-:,\[{{]) *({_SPACE})|({_SPACE}) *[]:,}}]|([：，“”])",
     re.MULTILINE,
 )
+# A list of three or four numbers, in which some commas have a space after them and some have none.
+_CUT_POINT = re.compile(r"\[ ?(?:-?\d+,\d+, -?[\d.]+(?:,\d+)?|-?[\d.]+, -?\d+,\d+) ?\]")
+_POINT_KEY = re.compile(r"""(start|origin|coordinates)["']?\s*\Z""")
 
 
 def plain_json(text: str) -> str:
@@ -19,9 +22,21 @@ def plain_json(text: str) -> str:
     def blank(found: re.Match[str]) -> str:
         return re.sub(".", " ", found[0]) if found[1] else found[0]
 
-    if re.search(r"//|/\*|#", text):
+    if any(sign in text for sign in ("//", "/*", "#")):
         text = _COMMENT.sub(blank, text)
     return _LAST_COMMA.sub(blank, text) if re.search(r",\s*[]}]", text) else text
+
+
+def cut_point(text: str) -> tuple[int, str] | None:
+    """The line and the text of a point such as `[2,5, 3]`, which may have decimal commas.
+
+    It is valid, where a point may have a heading or a height.
+    """
+    for found in _CUT_POINT.finditer(text):
+        colon = text.rfind(":", max(0, found.start() - 10_000), found.start())
+        if _POINT_KEY.search(text, max(0, colon - 20), colon):
+            return text.count("\n", 0, found.start()) + 1, found[0]
+    return None
 
 
 def lookalike(text: str) -> tuple[int, str] | None:

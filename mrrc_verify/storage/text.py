@@ -10,6 +10,7 @@ from mrrc_verify.storage.code_pages import readings, unwestern
 
 MAX_BYTES = 64 * 2**20
 
+_FENCE = re.compile(r"^(```|~~~)[\w -]*\n(.*?)^\1[ \t]*$", re.MULTILINE | re.DOTALL)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -55,9 +56,8 @@ def read_text(path: Path, encoding: str | None = None, guess: bool = False) -> s
     if legacy and not encoding:
         _doubt(path, data, text, guess)
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    if fenced := re.search(r"^(```|~~~)[\w -]*\n(.*?)^\1[ \t]*$", text, re.MULTILINE | re.DOTALL):
-        return _unfenced(path, text, fenced)
-    return text
+    fenced = _FENCE.search(text) if "```" in text or "~~~" in text else None
+    return _unfenced(path, text, fenced) if fenced else text
 
 
 def _check_known(encoding: str | None) -> None:
