@@ -1,6 +1,6 @@
 """Refuses a graph past the cell limit from its text, which would take a minute to parse.
 
-The counts never exceed the true ones. A graph in a layout that they miss is refused once it is read.
+The counts never exceed the true ones. In a layout that they miss, it is refused once it is read.
 """
 
 import re

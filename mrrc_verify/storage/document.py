@@ -258,7 +258,7 @@ class _Builder:
 
         Only a set, such as `{a, b}`, is meant so. `previous` is the value before the key.
         """
-        if not isinstance(key, yaml.ScalarEvent) or _COLON.match(self.text, key.end_mark.index):
+        if not hasattr(key, "value") or _COLON.match(self.text, key.end_mark.index):
             return
         if isinstance(previous, yaml.ScalarEvent) and (previous.value or previous.style):
             if previous.value[-1:].isdigit() and key.value[:1].isdigit():

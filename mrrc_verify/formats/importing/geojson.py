@@ -11,8 +11,9 @@ import shapely
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
-from mrrc_verify.formats.importing.graphs import distance, graph_entry, warn_ignored
+from mrrc_verify.formats.importing.graphs import distance, graph_entry, unknown_keys, warn_ignored
 from mrrc_verify.formats.importing.outlines import corners, floor_plan
+from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.shapes import (
     ANYTHING,
@@ -37,6 +38,9 @@ _ROLES = {
     **dict.fromkeys(("obstacle", "wall"), "obstacle"),
 }
 _METRES_A_DEGREE = 111_320
+_LINES = ("LineString", "MultiLineString")
+_ROUTE_KEYS = ("frame", "startid", "endid", "cost", "overridable", "operations", "metadata")
+"""With `id`, all that Nav2's loader reads."""
 
 
 class _Feature(NamedTuple):
@@ -62,11 +66,6 @@ class _Node(NamedTuple):
     id: str
     frame: str
     point: list[float]
-
-
-def is_route_graph(document: Document) -> bool:
-    with document.located():
-        return any("startid" in feature.properties for feature in _features(document.data))
 
 
 def read_polygons(document: Document, has_floor: bool) -> dict[str, Any]:
@@ -98,6 +97,7 @@ def _features(data: dict[str, Any]) -> list[_Feature]:
 def read_route_graph(document: Document, on_map: bool) -> dict[str, Any]:
     """With `on_map`, a ROS map is to lie behind the graph."""
     with document.located():
+        _check_size(document.data.get("features"))
         features = _features(document.data)
         nodes, entries = _route_graph(features)
         frames = sorted({node.frame for node in nodes})
@@ -115,8 +115,21 @@ def read_route_graph(document: Document, on_map: bool) -> dict[str, Any]:
     for feature in features:
         if isinstance(metadata := feature.properties.get("metadata"), dict):
             ignored += (f"metadata `{key}`" for key in metadata)
+    parts = [each for each in features if each.type in ("Point", *_LINES)]
+    ignored += unknown_keys((each.properties for each in parts), _ROUTE_KEYS)
+    if others := len(features) - len(parts):
+        ignored.append(f"{plural(others, 'feature')} without a point or a line")
     warn_ignored(document.path, ignored)
     return entries
+
+
+def _check_size(features: Any) -> None:
+    """Before the features are read, which takes far longer."""
+    if isinstance(features, list) and len(features) > MAX_CELLS:
+        geometries = (each.get("geometry") for each in features if isinstance(each, dict))
+        points = sum(isinstance(each, dict) and each.get("type") == "Point" for each in geometries)
+        if points > MAX_CELLS:
+            raise ProblemError(too_many_cells(points), ["features"])
 
 
 def _route_graph(features: list[_Feature]) -> tuple[list[_Node], dict[str, Any]]:
@@ -130,7 +143,7 @@ def _route_graph(features: list[_Feature]) -> tuple[list[_Node], dict[str, Any]]
         if name := feature.text("name"):
             regions.setdefault(name, []).append(node)
     edges, overridden = [], 0
-    for feature in (each for each in features if each.type in ("LineString", "MultiLineString")):
+    for feature in (each for each in features if each.type in _LINES):
         ends = [feature.text("startid"), feature.text("endid")]
         for key, end in zip(("startid", "endid"), ends, strict=True):
             if end not in nodes:

@@ -1,12 +1,14 @@
 """What the readers of graphs share."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
+
+_DESCRIPTIVE = {"id", "fid", "name", "label", "title", "description", "comment", "color", "colour"}
 
 
 def graph_entry(
@@ -31,6 +33,17 @@ def some(names: Iterable[str], most: int = 5) -> str:
 def warn_ignored(path: Path, kinds: Iterable[str]) -> None:
     if distinct := dict.fromkeys(kinds):
         warn("%s: ignored, so no plan heeds them: %s", path, some(distinct, 12))
+
+
+def unknown_keys(mappings: Iterable[Mapping[str, Any]], known: Collection[str]) -> list[str]:
+    """Those that hold something, for `warn_ignored`. Any of them may be meant to close a way."""
+    keys = dict.fromkeys(
+        key
+        for mapping in mappings
+        for key, value in mapping.items()
+        if key not in known and value not in (None, "", [], {})
+    )
+    return [f"`{key}`" for key in keys if key not in _DESCRIPTIVE]
 
 
 def choose_level(path: Path, word: str, sizes: Mapping[str, int], wanted: str | None) -> str:

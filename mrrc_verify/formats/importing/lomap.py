@@ -20,8 +20,6 @@ from mrrc_verify.storage.shapes import (
     row,
 )
 
-TAGS = ("!Ts", *(f"tag:yaml.org,2002:python/{kind}" for kind in ("tuple", "unicode", "str")))
-
 
 def _node(value: Any, place: Place) -> str:
     """A grid's node (3, 5) is the cell `3_5`, which a command line can hold."""

@@ -12,7 +12,7 @@ from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.graphs import graph_entry
 from mrrc_verify.formula import Atom, to_text
-from mrrc_verify.world.graph import MAX_CELLS
+from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 
 GRID = re.compile(r"\s*(type[ \t]+\w+\s+(height|width)|((height|width)\s+\d+\s+){2}map)\b", re.I)
 """How a map begins. Some tools leave out its `type`."""
@@ -21,7 +21,7 @@ SCENARIO = re.compile(r"""(?:.*\n){0,9}?[ \t,;"]*version[ \t,;"]+[\d.,]+[ \t,;"]
 """How a scenario begins, also under a title, or after a spreadsheet has padded it."""
 
 _NUMBERS = ("width", "height", "start x", "start y", "goal x", "goal y")
-_FREE, _BLOCKED = ".GS", "@OTW"
+_FREE, _BLOCKED = ".GSE", "@OTW"  # the League of Robot Runners marks its stations E and S
 
 
 def cell_name(x: int, y: int) -> str:
@@ -33,6 +33,7 @@ class Grid(NamedTuple):
     width: int
     height: int
     free: dict[tuple[int, int], str]
+    rows_downward: bool = True
 
     def graph(self, diagonal: bool) -> dict[str, Any]:
         free = self.free
@@ -45,22 +46,28 @@ class Grid(NamedTuple):
         return graph_entry(free.values(), edges)
 
     def positions(self) -> dict[str, list[int]]:
-        """A metre apart. Rows count downward, and y counts upward."""
+        """A metre apart, with y upward."""
+        if not self.rows_downward:
+            return {cell: [x, y] for (x, y), cell in self.free.items()}
         return {cell: [x, self.height - 1 - y] for (x, y), cell in self.free.items()}
 
 
 class Trip(NamedTuple):
     start: str
-    goal: str
+    goals: tuple[str, ...]
+    """It ends at one of these, or anywhere if there is none."""
     source: str = ""
+    is_optional: bool = False
+    """Whether a solution may leave it without a goal."""
 
 
 def mission(trips: Mapping[str, Trip]) -> dict[str, Any]:
     """The robots, a goal for each, and the mission that each ends at its goal."""
-    goals = {name: f"goal{n}" for n, name in enumerate(trips, 1)}
+    goals = {name: f"goal{n}" for n, name in enumerate(trips, 1) if trips[name].goals}
+    formula = " & ".join(f"F G {to_text(Atom(goal, name))}" for name, goal in goals.items())
     return {
-        "formula": " & ".join(f"F G {to_text(Atom(goals[name], name))}" for name in trips),
-        "regions": {goals[name]: [trip.goal] for name, trip in trips.items()},
+        "formula": formula or "true",
+        "regions": {goal: list(trips[name].goals) for name, goal in goals.items()},
         "robots": [{"name": name, "start": trip.start} for name, trip in trips.items()],
     }
 
@@ -83,8 +90,11 @@ def read_grid(path: Path, text: str) -> Grid:
         if strange := set(row).difference(_FREE + _BLOCKED):
             cause = f"unknown terrain {min(strange)!r}; {_FREE} are free and {_BLOCKED} block"
             raise ProblemError(cause, source=f"{path}:{number}")
-    if not 0 < sum(row.count(kind) for _, row in rows for kind in _FREE) <= MAX_CELLS:
-        raise ProblemError(f"no cell is free, or past the limit of {MAX_CELLS:,}", source=str(path))
+    count = sum(row.count(kind) for _, row in rows for kind in _FREE)
+    if not count:
+        raise ProblemError(f"no cell is free; {_FREE} are free", source=str(path))
+    if count > MAX_CELLS:
+        raise ProblemError(too_many_cells(count), source=str(path))
     free = {
         (x, y): cell_name(x, y)
         for y, (_, row) in enumerate(rows)
@@ -126,7 +136,7 @@ def read_scenario(path: Path, text: str, grid: Grid, agents: int | None) -> dict
             cause = f"{min(blocked)} is no free cell; is this the scenario's map?"
             raise ProblemError(cause, source=here)
         maps.setdefault(PureWindowsPath(name).stem.casefold(), (here, name))
-        trips[f"r{agent}"] = Trip(grid.free[start], grid.free[goal], here)
+        trips[f"r{agent}"] = Trip(grid.free[start], (grid.free[goal],), here)
     for here, name in (each for stem, each in maps.items() if stem != grid.path.stem.casefold()):
         warn(
             "%s: the names differ: the scenario is for %s, and the map is %s", here, name, grid.path

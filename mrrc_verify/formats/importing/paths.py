@@ -1,6 +1,7 @@
 """Timed paths as CSV: a row a step, and a column a robot."""
 
 import re
+from collections.abc import Collection
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
@@ -8,6 +9,8 @@ from typing import Any, NoReturn
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.movingai import cell_name
+from mrrc_verify.formats.importing.results import sign_of_results, unlike_columns
+from mrrc_verify.formats.importing.solutions.solution import most_steps
 from mrrc_verify.formats.importing.tables import Rows, read_table
 from mrrc_verify.storage.shapes import NAME
 
@@ -28,8 +31,13 @@ _REMARK = re.compile(
 )
 
 
-def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> dict[str, Any]:
-    """The last row repeats for ever, or the rows from moment `lap_from` do."""
+def read_paths(
+    path: Path, text: str, lap_from: int | None, on_grid: bool, known: Collection[str]
+) -> dict[str, Any]:
+    """The last row repeats for ever, or the rows from moment `lap_from` do.
+
+    `known` has the cells that another file gives.
+    """
 
     def fail(line: int, cause: str) -> NoReturn:
         raise ProblemError(cause, source=f"{path}:{line}")
@@ -41,6 +49,10 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
         padded = ((line, cells + [""] * (clock + 1 - len(cells))) for line, cells in rows)
         rows = [(line, [c[clock], *c[:clock], *c[clock + 1 :]]) for line, c in padded]
     (line, first), width = rows[0], len(rows[0][1])
+    if len(rows) > (most := most_steps(width, sum(len(cells) for _, cells in rows))) + 1:
+        fail(
+            rows[most][0], f"past the limit of {most:,} steps for this team and a file of this size"
+        )
     names = [f"r{n}" for n in range(1, width + 1)]
     if _is_header(first, [cells for _, cells in rows[1:]]):
         names = rows.pop(0)[1]
@@ -64,6 +76,7 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
         width = len(names)
     if rows and _is_units(rows, bool(skipped)):
         warn("%s:%d: skipped this row of units", path, rows.pop(0)[0])
+    _check_columns(path, names, rows, skipped, known)
     for line, cells in rows if skipped else ():
         if not _time(cells[0]):
             fail(line, f"the time {cells[0]!r} is no number")
@@ -98,6 +111,26 @@ def read_paths(path: Path, text: str, lap_from: int | None, on_grid: bool) -> di
         "robots": [{"name": NAME.read(name, ("robots",))} for name in names[skipped:]],
         "run": {"prefix": run[: lap - 1], "suffix": run[lap - 1 :]},
     }
+
+
+def _check_columns(
+    path: Path, names: list[str], rows: Rows, skipped: int, known: Collection[str]
+) -> None:
+    """Refuse a table of something else. A column of known cells is always a robot's."""
+    columns = {}
+    for number, name in enumerate(names[skipped:], skipped):
+        values = {cells[number] for _, cells in rows if number < len(cells)} - {""}
+        if not all(value in known for value in values):
+            columns[name] = values
+    if sign := sign_of_results(columns):
+        raise ProblemError(
+            f"the format is unknown: this is no table of paths, since {sign}. A table of paths "
+            "has a row for each step, and for each robot a column of cells under its name",
+            source=str(path),
+        )
+    if unlike := unlike_columns(columns):
+        cause = "the column %r holds only numbers, and %r none; took both for robots"
+        warn(f"%s: {cause}", path, *unlike)
 
 
 def _is_units(rows: Rows, clocked: bool) -> bool:

@@ -6,7 +6,13 @@ from typing import Any
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
-from mrrc_verify.formats.importing.graphs import choose_level, distance, graph_entry, warn_ignored
+from mrrc_verify.formats.importing.graphs import (
+    choose_level,
+    distance,
+    graph_entry,
+    unknown_keys,
+    warn_ignored,
+)
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.shapes import (
     ANYTHING,
@@ -25,9 +31,12 @@ _IGNORED = {
     "door_name": "doors",
     "lift": "lifts",
     "demo_mock_lift_name": "lifts",
+    "demo_mock_floor_name": "lifts",
+    "lift_cabin": "lifts",
     "mutex": "mutex groups",
     "speed_limit": "speed limits",
     "orientation_constraint": "orientation constraints",
+    "orientation": "orientation constraints",
     "dock_name": "docking",
     "undock_name": "docking",
     "is_passthrough_point": "bans on waiting at passthrough points",
@@ -38,6 +47,11 @@ _IGNORED = {
     "pickup_dispenser": "workcells",
     "dropoff_ingestor": "workcells",
 }
+_BOTH_WAYS = ("bidirectional", "is_bidirectional")
+"""The traffic editor's key, and the generator's. Open-RMF's `parse_graph` reads neither."""
+
+_KNOWN = {*_IGNORED, *_BOTH_WAYS, "spawn_robot_name", "spawn_robot_type", "graph_idx"}
+_KNOWN |= {"is_cleaning_zone", "human_goal_set_name", "merge_radius"}  # they close no way
 
 
 def _options(value: Any, place: Place) -> dict[str, Any]:
@@ -84,10 +98,13 @@ def read_rmf(document: Document, level: str | None) -> dict[str, Any]:
             edges[start, end] = [a, b, distance(positions[a], positions[b])]
         places = _names(vertices, "name", ("levels", level, "vertices"))
         robots = _names(vertices, "spawn_robot_name", ("levels", level, "vertices"))
-    if lone := sum(_is_set(own, "is_bidirectional") and (b, a) not in edges for a, b, own in lanes):
-        cause = "`is_bidirectional` adds no lane back, as in Open-RMF's fleet adapter"
-        warn("%s: %s: %s", document.path, plural(lone, "lane"), cause)
-    warn_ignored(document.path, _ignored([each[2] for each in (*lanes, *vertices)]))
+    for key in _BOTH_WAYS:
+        if lone := sum(_is_set(own, key) and (b, a) not in edges for a, b, own in lanes):
+            cause = f"`{key}` adds no lane back, as in Open-RMF's fleet adapter; list that lane too"
+            warn("%s: %s: %s", document.path, plural(lone, "lane"), cause)
+    options = [each[2] for each in (*lanes, *vertices)]
+    beside_lanes = unknown_keys([document.data["levels"].get(level, {})], ("vertices", "lanes"))
+    warn_ignored(document.path, [*_ignored(options), *beside_lanes])
     team = [{"name": name, "start": cell} for name, cell in robots.items()]
     return {
         "graph": graph_entry(positions, list(edges.values()), directed=True),
@@ -109,8 +126,16 @@ def _names(vertices: list[Any], key: str, place: Place) -> dict[str, str]:
 
 
 def _is_set(options: Mapping[str, Any], key: str) -> bool:
-    return str(options.get(key, 0)).lower() not in ("false", "no", "off", "0", "0.0")
+    value = options.get(key, 0)
+    if isinstance(value, list) and value:
+        value = value[-1]  # the traffic editor writes [type, value]
+    return str(value).lower() not in ("false", "no", "off", "0", "0.0")
 
 
 def _ignored(options: list[dict[str, Any]]) -> Iterator[str]:
-    return (kind for key, kind in _IGNORED.items() if any(_is_set(each, key) for each in options))
+    for key, kind in _IGNORED.items():
+        if any(_is_set(each, key) for each in options):
+            yield kind
+    if len({str(each["graph_idx"]) for each in options if "graph_idx" in each}) > 1:
+        yield "`graph_idx`, which keeps each fleet to its own lanes"
+    yield from unknown_keys(options, _KNOWN)

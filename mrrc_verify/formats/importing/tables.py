@@ -10,6 +10,43 @@ from mrrc_verify.base.errors import ProblemError
 Rows: TypeAlias = list[tuple[int, list[str]]]
 
 _RULE = re.compile(r"^(?=.*\|)[ |:]*---[-| :]*$", re.MULTILINE)  # under a Markdown table's header
+_SYNTAX = re.compile(r"""[={}<>`$]|:(\s|$)|^[-*] |^(//|/\*)|\w\(['"]""")
+_SAMPLE = 200_000  # characters
+_MOST_WORDS = 6  # of a name
+_MOST_TITLES = 10  # lines above the header
+
+
+def is_table(path: Path, text: str) -> bool:
+    """Whether the text is mostly rows of short names. Commas in prose or code make no table."""
+    sample = text[:_SAMPLE]
+    try:
+        rows = read_table(path, sample)
+    except ProblemError:
+        return False
+    (line, header), body = rows[0], [cells for _, cells in rows[1:]]
+    if not _mostly([_is_name(cell) for cell in header]):
+        return False
+    if not _mostly([_is_name(cell) for cells in body for cell in cells]):
+        return False
+    if path.suffix.lower() in (".csv", ".tsv"):
+        return True
+    # Under any other name, it must also have a table's shape.
+    titles = [text for text in sample.split("\n")[: line - 1] if re.match(r"\s*[^#,;\s]", text)]
+    if len(titles) > _MOST_TITLES or len(header) < 2 or not body:
+        return False
+    if not all(map(_is_name, header)) or sum(map(bool, body[0])) < 2:
+        return False
+    ragged = sum(len(cells) > len(header) or bool(_SYNTAX.search(cells[0])) for cells in body)
+    return ragged <= 1
+
+
+def _is_name(cell: str) -> bool:
+    paired = cell.count("(") == cell.count(")") and cell.count("[") == cell.count("]")
+    return paired and len(cell.split()) <= _MOST_WORDS and not _SYNTAX.search(cell)
+
+
+def _mostly(truths: list[bool]) -> bool:
+    return 2 * sum(truths) >= len(truths)
 
 
 def read_table(path: Path, text: str) -> Rows:

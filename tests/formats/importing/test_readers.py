@@ -12,21 +12,6 @@ from PIL import Image
 import mrrc_verify as mv
 from mrrc_verify.formats.importing.outlines import shrunk, traced
 
-
-@pytest.fixture
-def imported(tmp_path):
-    """Imports these texts, from files whose names say nothing."""
-
-    def run(*texts, **options):
-        for number, text in enumerate(texts):
-            (tmp_path / f"f{number}").write_bytes(
-                text if isinstance(text, bytes) else text.encode()
-            )
-        return mv.import_files([tmp_path / f"f{n}" for n in range(len(texts))], **options).to_dict()
-
-    return run
-
-
 GRID = "type octile\nheight 3\nwidth 4\nmap\n.G@.\nS.OT\nW..@\n"
 SCENARIO = "version 1\n0\tmy map.map\t4\t3\t1\t0\t2\t2\t3.0\n"
 
@@ -44,6 +29,23 @@ def test_movingai(imported):
     assert (data["graph"]["nodes"], data["regions"]) == (["x3y0"], {"goal1": ["x2y2"]})
     assert mv.plan(mv.Problem.from_dict(data)).moves == 3
     assert len(imported(GRID, diagonal=True)["graph"]["edges"]) == 8
+
+
+def test_the_leagues_stations_are_free(imported):
+    assert list(imported("type octile\nheight 1\nwidth 4\nmap\nE.S@\n")["positions"]) == [
+        "x0y0",
+        "x1y0",
+        "x2y0",
+    ]
+
+
+def test_a_map_with_too_many_cells_or_none(imported):
+    with pytest.raises(
+        mv.ProblemError, match="f0: 1,001,000 cells are past the limit of 1,000,000"
+    ):
+        imported("height 1001\nwidth 1000\nmap\n" + ("." * 1000 + "\n") * 1001)
+    with pytest.raises(mv.ProblemError, match="f0: no cell is free;"):
+        imported("height 1\nwidth 1\nmap\n@\n")
 
 
 def ros(**changes):
@@ -161,6 +163,13 @@ def test_a_route_graph_weighs_its_edges_as_nav2_does(imported, caplog, edge, wei
     graph = imported(route(edge))["graph"]
     assert graph == {"edges": [["0", "1", weight]], "directed": True, "nodes": ["2"]}
     assert ("gives way to the distance" in caplog.text) == (edge.get("cost") == 2.5 != weight)
+
+
+def test_what_nav2_does_not_read_is_named(imported, caplog):
+    graph = json.loads(route({"bidirectional": True, "fid": 7}))
+    graph["features"].append(feature("Polygon", [box(0, 0, 1, 1)], name="keep out"))
+    assert imported(json.dumps(graph))["graph"]["edges"] == [["0", "1", 5]]
+    assert "heeds them: `bidirectional`, 1 feature without a point or a line\n" in caplog.text
 
 
 def test_no_distance_is_taken_across_frames(imported):

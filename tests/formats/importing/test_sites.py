@@ -6,18 +6,6 @@ import pytest
 
 import mrrc_verify as mv
 
-
-@pytest.fixture
-def imported(tmp_path):
-    def run(*contents, **options):
-        paths = [tmp_path / f"f{number}" for number in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            path.write_text(content if isinstance(content, str) else json.dumps(content, indent=1))
-        return mv.import_files(paths, **options).to_dict()
-
-    return run
-
-
 RMF = """\
 building_name: clinic
 levels:
@@ -53,6 +41,21 @@ def test_another_level(imported, caplog):
     data = imported(RMF, level="L2", radius=0.2)
     assert (data["graph"]["edges"], data["robots"]) == ([["v1", "v0", 2]], "TODO")
     assert "adds no lane back" in caplog.text and "took" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"bidirectional": True}, "1 lane: `bidirectional` adds no lane back"),
+        ({"bidirectional": [4, True]}, "1 lane: `bidirectional` adds no lane back"),
+        ({"bidirectional": [4, False], "graph_idx": 0, "door_name": ""}, ""),
+        ({"enabled": False}, "no plan heeds them: `enabled`"),
+    ],
+)
+def test_no_option_of_a_lane_is_lost_without_a_word(imported, caplog, options, said):
+    data = imported({"levels": {"L1": {"vertices": [[0, 0], [5, 0]], "lanes": [[0, 1, options]]}}})
+    assert data["graph"] == {"edges": [["v0", "v1", 5]], "directed": True}
+    assert said in caplog.text and bool(said) == bool(caplog.text)
 
 
 def test_places_stand_for_their_cells(imported, caplog):
@@ -172,7 +175,7 @@ def test_lomap_locations(imported, caplog):
         (RMF.replace("ward", "dock"), {}, "f0:12: .*'dock' is at vertex 0 too"),
         (RMF.replace("-4.0", "south"), {}, "f0:12: .*expected a number"),
         (RMF.replace("[0, 2]", "[0, 2, 0, '']"), {}, "building_map_generator nav"),
-        ("levels: [L1]\n", {}, "f0:1: levels: expected names"),
+        ("levels: [L1]\n", {}, "f0: the format is unknown"),
         (RMF, {"starts": {"r": "wart"}}, "did you mean 'ward'"),
         (RMF, {"vehicle_type": "a"}, "is for a LIF file"),
         (GRID, {"level": "L1"}, "no file is one"),

@@ -12,17 +12,6 @@ from mrrc_verify.formats.importing.solutions.faults import Paths
 from mrrc_verify.formats.importing.solutions.plain_schedule import plain_schedule
 
 
-@pytest.fixture
-def imported(tmp_path):
-    def run(*texts, **options):
-        paths = [tmp_path / f"f{n}" for n in range(len(texts))]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_bytes(text.encode())
-        return mv.import_files(paths, **options).to_dict()
-
-    return run
-
-
 def grid(*rows):
     return "\n".join([f"height {len(rows)}", f"width {len(rows[0])}", "map", *rows, ""])
 
@@ -77,6 +66,22 @@ def test_every_format_gives_the_scenarios_problem_with_a_run(imported, caplog, t
     assert data == imported(MAP, scenario(*TRIPS)) | {"avoid_collisions": True, "run": data["run"]}
     assert data == imported(MAP, text, scenario(*TRIPS, "0 2 1 2"))
     assert not caplog.text
+
+
+def test_headings_are_dropped_with_a_warning(imported, caplog):
+    assert (
+        tuples(imported(MAP, STEPS.replace("0)", "0,X_PLUS)").replace("1)", "1, Y_MINUS)"))) == RUN
+    )
+    assert "ignored the headings" in caplog.text
+
+
+def test_many_robots_cannot_wait_for_one_long_path(imported):
+    parked = "".join(f"Agent {n}: ({n},5)->\n" for n in range(1, 1000))
+    with pytest.raises(mv.ProblemError, match=r"f0:1: .*past the limit of 1,000 steps"):
+        imported("Agent 0: " + "(0,0)->" * 2000 + "\n" + parked)
+    names = ",".join(f"r{n}" for n in range(1000))
+    with pytest.raises(mv.ProblemError, match="past the limit of 1,000 steps"):
+        imported(f"{names}\n{names.replace('r', 'c')}\n" + "c0\n" * 2000, suffix=".csv")
 
 
 def test_options(imported):
@@ -178,6 +183,11 @@ PARKED = schedule(a=[(0, 0, 0), (1, 0, 2), (2, 0, 5)], b=[(2, 0, 0)])
         (TRIPLES.replace("0,3)", "0,2.5)"), "f1:1: .*whole numbers"),
         (TRIPLES.replace("0,3)", "0,1)"), "f1:1: robot 'r1' has time 1 after time 1"),
         (TRIPLES.replace("0,3)", "0,999999999)"), "f1:1: .*past the limit"),
+        (TRIPLES.replace("0,3)", "0,1700000000123)"), "f1:1: .*Unix timestamp"),
+        (schedule(a=[(0, 0, 1700000000)]), "f1:3: .*starts at time 1700000000.*Unix timestamp"),
+        ("1700000000:(0,0),\n", "f1:1: expected time 0.*Unix timestamp"),
+        (schedule(a=[(0, 0, 0), (1, 0, 19_000_000)]), "f1:6: .*past the limit of 100,000 steps"),
+        ("0:(0,0,NORTH),\n", "f1:1: cannot read"),
         (schedule(a=[(0, 0, 2)]), "f1:3: .*starts at time 2"),
         (SCHEDULE + "  r3:\n    []\n", "f1:19: .*'r3' has no path"),
         (SCHEDULE + SCHEDULE[10:], "f1:19: the key 'r1' is repeated"),
@@ -199,7 +209,7 @@ def test_refusals(imported, text, message):
         ([MAP, STEPS], {"agents": 3}, "f1: the solution has 2 agents"),
         ([MAP, STEPS], {"order": "yx"}, "x2y3, off the map"),
         ([MAP, STEPS], {"order": "rc"}, "expected xy or yx"),
-        ([MAP, STEPS, PAIRS], {}, "f2: another of the files"),
+        ([MAP, STEPS, PAIRS], {}, "f1: another of the files"),
         (["a,b\nc1,c2\n"], {"order": "yx"}, "no file is one"),
         (["0:(0,0),\n1:(5,0),\n"], {}, "f0:2: .*jumps"),
     ],

@@ -7,7 +7,8 @@ from typing import NoReturn
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.solutions.lines import OPENING, columns, content, is_title
-from mrrc_verify.formats.importing.solutions.solution import Place, Solution, with_waits
+from mrrc_verify.formats.importing.solutions.solution import Place, Solution, most_steps, with_waits
+from mrrc_verify.formats.importing.sources import Source
 
 _AGENT = re.compile(r"agent\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
 
@@ -16,8 +17,10 @@ def is_arrows(text: str) -> bool:
     return bool(re.search(rf'^[^\S\n]*"?agent[^\S\n]*\d+{OPENING}', text, re.I | re.M))
 
 
-def read_arrows(path: Path, text: str) -> Solution:
+def read_arrows(source: Source) -> Solution:
+    path, text = source.path, source.text
     rows = _rows(path, text)
+    latest = most_steps(len(rows), sum(listed.count("(") for _, listed in rows.values()))
 
     def refuse(robot: str, _: int, cause: str) -> NoReturn:
         raise ProblemError(cause, source=f"{path}:{rows[robot][0]}")
@@ -32,7 +35,7 @@ def read_arrows(path: Path, text: str) -> Solution:
         return with_waits(
             timed[0] if timed else range(len(first)),
             list(zip(first, second, strict=True)),
-            len(rows),
+            latest,
             lambda _, cause: refuse(robot, 0, f"robot {robot!r} {cause}"),
         )
 

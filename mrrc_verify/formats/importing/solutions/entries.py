@@ -84,7 +84,7 @@ def _paths(tracks: Mapping[str, Sequence[Place]], order: Order) -> Paths:
 def _entries(paths: Paths) -> dict[str, Any]:
     cells = {place: cell_name(*place) for place in set().union(*paths.steps)}
     run = [[cells[place] for place in step] for step in paths.steps]
-    ends = dict(zip(paths.names, map(Trip, run[0], run[-1]), strict=True))
+    ends = {name: Trip(run[0][n], (run[-1][n],)) for n, name in enumerate(paths.names)}
     return mission(ends) | {
         "avoid_collisions": True,
         "run": {"prefix": run[:-1], "suffix": run[-1:]},

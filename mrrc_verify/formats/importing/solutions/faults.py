@@ -23,7 +23,10 @@ class Paths(NamedTuple):
         time, verb = (len(self.steps) - 1, "ends") if goals else (0, "starts")
         for trips in (scenario.values() for scenario in scenarios):
             for name, place, trip in zip(self.names, self.steps[time], trips, strict=False):
-                if (cell := cell_name(*place)) != (due := trip.goal if goals else trip.start):
+                if goals and trip.is_optional:
+                    continue
+                cell, due = cell_name(*place), trip.goals[0] if goals else trip.start
+                if cell != due:
                     cause = f"robot {name!r} {verb} in {cell} at time {time}, but the scenario"
                     yield Fault(name, time, f"{cause} at {trip.source} says {due}")
 

@@ -1,15 +1,17 @@
 """LaCAM's results: a line `t:(x,y),(x,y),` a step, under an optional header of `key=value`."""
 
 import re
-from pathlib import Path
 from typing import NoReturn
 
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.solutions.lines import OPENING, columns, content, is_title
-from mrrc_verify.formats.importing.solutions.solution import Place, Solution
+from mrrc_verify.formats.importing.solutions.solution import Place, Solution, clock_hint
+from mrrc_verify.formats.importing.sources import Source
 
-_STEP = re.compile(r"([0-9]{1,9})\s*:(.*)")
+_STEP = re.compile(r"([0-9]{1,30})\s*:(.*)")
+_HEADING = re.compile(r",\s*[XY]_(?:PLUS|MINUS)\s*(?=\))", re.IGNORECASE)  # mapf-visualizer's
 _SETTING = re.compile(r"([\w-]+)\s*=\s*(.*)")
 
 
@@ -22,7 +24,10 @@ def is_lacam(text: str) -> bool:
     return all(_SETTING.fullmatch(line) for _, line in content(re.sub(r"\n[\w:(]+\Z", "", text)))
 
 
-def read_lacam(path: Path, text: str) -> Solution:
+def read_lacam(source: Source) -> Solution:
+    path = source.path
+    text, headings = _HEADING.subn("", source.text)
+
     def fail(line: int, cause: str) -> NoReturn:
         raise ProblemError(cause, source=f"{path}:{line}")
 
@@ -35,7 +40,8 @@ def read_lacam(path: Path, text: str) -> Solution:
     for number, line in content(text):
         if step := _STEP.fullmatch(line):
             if int(step[1]) != len(steps):
-                fail(number, f"expected time {len(steps)}, found time {step[1]}")
+                hint = clock_hint(int(step[1]))
+                fail(number, f"expected time {len(steps)}, found time {step[1]}{hint}")
             lines.append(number)
             steps.append(places(number, step[2]))
         elif not steps and (setting := _SETTING.fullmatch(line)):
@@ -59,6 +65,8 @@ def read_lacam(path: Path, text: str) -> Solution:
     for key, time in (("starts", 0), ("goals", len(steps) - 1)):
         if key in header and (unlike := _unlike(places(*header[key]), steps[time])):
             fail(lines[time], f"at time {time}, {unlike} in `{key}` on line {header[key][0]}")
+    if headings:
+        warn("%s: ignored the headings, so a turn on the spot is a wait", path)
     tracks = {f"r{n}": track for n, track in enumerate(zip(*steps, strict=True), 1)}
     return Solution(path, dict(tracks), lambda _, time, cause: fail(lines[time], cause), "xy")
 

@@ -9,7 +9,7 @@ from mrrc_verify.base.errors import ProblemError
 OPENING = r"[ \t]*:[^\S\n]*\([ \t]*-?\d(?![^)\n]*\)[ \t]*\w)"
 """A colon and a first place. If a word follows, the line is a sentence, as a table's title is."""
 
-_NUMBER = r"\s*-?[0-9]{1,9}(?:\.0*)?\s*"
+_NUMBER = r"\s*-?[0-9]{1,30}(?:\.0*)?\s*"
 _WHOLE = re.compile(r"(-?[0-9]+)(?:\.0*)?")
 _PLACE = re.compile(r"\(\s*-?\d+\s*,")
 

@@ -3,40 +3,42 @@
 import re
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
-from pathlib import Path
 from typing import NoReturn
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.formats.importing.solutions.plain_schedule import plain_schedule
-from mrrc_verify.formats.importing.solutions.solution import Place, Solution, with_waits
-from mrrc_verify.storage.document import Document
+from mrrc_verify.formats.importing.solutions.solution import Place, Solution, most_steps, with_waits
+from mrrc_verify.formats.importing.sources import Source
 from mrrc_verify.storage.shapes import WHOLE, list_of, named, record
 
 SCHEDULE = re.compile(
-    r"^[ \t]*[\"']?schedule[\"']?[ \t]*:(?:\s|#.*$)*(?:\Z|\{|^[ \t]+[^\s,;|][^\n,;|]*:(?:\s|\Z))",
+    r"""schedule["']?[ \t]*:(?:\s|#.*$)*(?:\Z|\{|^[ \t]+[^\s,;|][^\n,;|]*:(?:\s|\Z))""",
     re.MULTILINE,
 )
-"""The key with its first agent. It spares a long file one parse, and a table's title is none."""
+"""The key with its first agent. A table's title is none."""
 
 _STATE = record(lambda x, y, t: (t, (x, y)), dict.fromkeys("xyt", WHOLE), {}, others=True)
 _FILE = record(dict, {"schedule": named(list_of(_STATE, "x, y and t"), "paths")}, {}, others=True)
 
 
-def read_schedule(path: Path, text: str) -> Solution:
-    if plain := plain_schedule(text):
-        states = {name: listed.states for name, listed in plain.items()}
+def read_schedule(source: Source) -> Solution:
+    path = source.path
+    if plain := plain_schedule(source.text):
+        states = {name: agent.states for name, agent in plain.items()}
     else:
-        with (document := Document(path, text)).located():
-            states = _FILE.read(document.data, ())["schedule"]
+        with source.document.located():
+            states = _FILE.read(source.document.data, ())["schedule"]
     if not states:
         raise ProblemError("the schedule has no agent", source=str(path))
+    listed = min(sum(map(len, states.values())), len(source.text) // 10)  # aliases do not count
+    latest = most_steps(len(states), listed)
 
     def fail(robot: str, entry: int, cause: str) -> NoReturn:
         error = ProblemError(cause, ("schedule", robot, entry))
         if plain:
             error.source = f"{path}:{plain[robot].line + 1 + 3 * entry}"
             raise error
-        with document.located():
+        with source.document.located():
             raise error
 
     def refuse(robot: str, time: int, cause: str) -> NoReturn:
@@ -47,7 +49,7 @@ def read_schedule(path: Path, text: str) -> Solution:
             fail(robot, 0, f"robot {robot!r} has no path; the path finder found none")
         times, places = zip(*states[robot], strict=True)
         return with_waits(
-            times, places, len(states), lambda n, cause: fail(robot, n, f"robot {robot!r} {cause}")
+            times, places, latest, lambda n, cause: fail(robot, n, f"robot {robot!r} {cause}")
         )
 
     return Solution(path, {name: track(name) for name in _in_turn(states)}, refuse, "xy")

@@ -8,7 +8,13 @@ Place: TypeAlias = tuple[int, int]
 Order: TypeAlias = Literal["xy", "yx"]
 
 MAX_PLACES = 20_000_000
-"""Of all robots at all times. A short file can name a very late time."""
+"""Of all robots at all times."""
+
+# A short file can name a very late time, or many robots that wait for one long path. So the waits
+# that are filled in are limited too: to these numbers, or to a multiple of what the file lists.
+_STEPS_ALLOWED, _PLACES_ALLOWED, _PER_LISTED = 100_000, 1_000_000, 20
+
+_YEAR_2001 = 10**9  # in Unix time
 
 
 class Solution(NamedTuple):
@@ -21,20 +27,33 @@ class Solution(NamedTuple):
     """What the format defines, if its writers agree."""
 
 
+def most_steps(robots: int, listed: int) -> int:
+    """The limit on a run's length, for a file that lists so many places."""
+    allowed = min(_STEPS_ALLOWED, _PLACES_ALLOWED // robots)
+    return min(max(allowed, _PER_LISTED * listed // robots), MAX_PLACES // robots)
+
+
+def clock_hint(time: int) -> str:
+    """A clause for a message about a wrong time."""
+    if time < _YEAR_2001:
+        return ""
+    return "; this looks like a Unix timestamp, but times count steps from 0"
+
+
 def with_waits(
-    times: Sequence[int], places: Sequence[Place], robots: int, fail: Callable[[int, str], NoReturn]
+    times: Sequence[int], places: Sequence[Place], latest: int, fail: Callable[[int, str], NoReturn]
 ) -> list[Place]:
     """A place for every time: a gap is spent in the earlier cell. `fail` takes an entry's index."""
     track: list[Place] = []
-    latest = MAX_PLACES // robots
     for entry, (time, place) in enumerate(zip(times, places, strict=True)):
+        if time and not track:
+            fail(entry, f"starts at time {time}; every path starts at time 0{clock_hint(time)}")
         if time > latest:
-            fail(entry, f"is past the limit of {latest:,} steps for a team of this size")
-        if time != len(track):
-            if not track:
-                fail(entry, f"starts at time {time}; every path starts at time 0")
-            if time < len(track):
-                fail(entry, f"has time {time} after time {len(track) - 1}; times must increase")
+            limit = f"the limit of {latest:,} steps for this team and a file of this size"
+            fail(entry, f"has time {time}, past {limit}{clock_hint(time)}")
+        if time < len(track):
+            fail(entry, f"has time {time} after time {len(track) - 1}; times must increase")
+        if time > len(track):
             track += track[-1:] * (time - len(track))
         track.append(place)
     return track
