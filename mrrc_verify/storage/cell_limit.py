@@ -1,6 +1,6 @@
-"""Refuses a graph past the cell limit from its text, which would take a minute to parse.
+"""Refuses a graph past the cell limit from its text, which would take a minute to read.
 
-The counts never exceed the true ones. In a layout that they miss, it is refused once it is read.
+The counts never exceed the true ones. A graph that they miss is refused once it is read.
 """
 
 import re
@@ -10,9 +10,12 @@ from mrrc_verify.base.errors import ProblemError
 
 MAX_CELLS = 1_000_000
 
-_KEYS = ("vertices", "nodes", "edges")
+_KEYS = ("vertices", "nodes", "edges", "features")
+"""Where problem files, Open-RMF, LIF, LOMAP and Nav2 list their cells."""
+
 _COLON = r"""["']?[ \t]*:(?:\s|#.*\n)*"""
 _COMMENT = re.compile(r"(?:#|//).*")
+_LIST_OF_MAPPINGS = re.compile(r"\[\s*\{")
 _END_OF_ROWS = re.compile(r"\][\s,]*\]")
 _NAME = r"""["']?([\w.+-]+)["']?"""
 _FLOW_EDGE = re.compile(rf"\[\s*{_NAME}\s*,\s*{_NAME}\s*[],]")
@@ -24,7 +27,6 @@ def too_many_cells(count: int) -> str:
 
 
 def check_cell_limit(path: Path, text: str) -> None:
-    """For Open-RMF's `vertices`, and the `nodes` and `edges` of LOMAP and of problem files."""
     if len(text) < 2 * MAX_CELLS:
         return
     for key in _KEYS:
@@ -39,6 +41,12 @@ def _count(key: str, text: str, at: int, start: int) -> int:
     """The key stands at `at`, and its value begins at `start`."""
     if re.match(r"\w|#", text[max(0, at - 2) : at].strip()[-1:]):
         return 0  # the end of another key, or a comment
+    if key == "features":
+        is_outermost = text.find('"Point"', 0, start) < 0
+        return text.count('"Point"', start) if is_outermost and '"startid"' in text else 0
+    if key == "nodes" and _LIST_OF_MAPPINGS.match(text, start):
+        next_layout = text.find('"nodes"', start)
+        return text.count('"nodeId"', start, next_layout if next_layout > 0 else None)
     if text.startswith("[", start):
         value = _flow_rows(text, start)
         return _count_ends(value) if key == "edges" else value.count("[") - 1

@@ -1,4 +1,5 @@
 import json
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -30,9 +31,23 @@ def lomap(cells):
     return {"graph": {"nodes": {f"c{n}": {"prop": ["a"]} for n in range(cells)}, "edges": []}}
 
 
+def lif(cells):
+    layout = {"nodes": [{"nodeId": f"n{n}"} for n in range(cells)], "edges": []}
+    return {"layouts": [layout, layout]}
+
+
+def nav2(cells):
+    edge = {"properties": {"startid": 0}, "geometry": {"type": "LineString"}}
+    return {"features": [{"geometry": {"type": "Point"}}, edge] * cells}
+
+
 @pytest.mark.parametrize(
     ("make", "layout"),
-    [(make, layout) for make in (rmf, problem) for layout in WRITERS] + [(lomap, "block")],
+    [
+        *product((rmf, problem), WRITERS),
+        *product((lif, nav2), ("json", "indented json")),
+        (lomap, "block"),
+    ],
 )
 def test_cells_are_counted_exactly_in_the_usual_layouts(monkeypatch, make, layout):
     monkeypatch.setattr(cell_limit, "MAX_CELLS", 20)

@@ -13,7 +13,6 @@ from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
 from mrrc_verify.formats.importing.graphs import distance, graph_entry, unknown_keys, warn_ignored
 from mrrc_verify.formats.importing.outlines import corners, floor_plan
-from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.shapes import (
     ANYTHING,
@@ -97,7 +96,6 @@ def _features(data: dict[str, Any]) -> list[_Feature]:
 def read_route_graph(document: Document, on_map: bool) -> dict[str, Any]:
     """With `on_map`, a ROS map is to lie behind the graph."""
     with document.located():
-        _check_size(document.data.get("features"))
         features = _features(document.data)
         nodes, entries = _route_graph(features)
         frames = sorted({node.frame for node in nodes})
@@ -121,15 +119,6 @@ def read_route_graph(document: Document, on_map: bool) -> dict[str, Any]:
         ignored.append(f"{plural(others, 'feature')} without a point or a line")
     warn_ignored(document.path, ignored)
     return entries
-
-
-def _check_size(features: Any) -> None:
-    """Before the features are read, which takes far longer."""
-    if isinstance(features, list) and len(features) > MAX_CELLS:
-        geometries = (each.get("geometry") for each in features if isinstance(each, dict))
-        points = sum(isinstance(each, dict) and each.get("type") == "Point" for each in geometries)
-        if points > MAX_CELLS:
-            raise ProblemError(too_many_cells(points), ["features"])
 
 
 def _route_graph(features: list[_Feature]) -> tuple[list[_Node], dict[str, Any]]:

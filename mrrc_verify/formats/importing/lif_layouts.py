@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from mrrc_verify.base.errors import ProblemError, did_you_mean
-from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 from mrrc_verify.storage.shapes import ANYTHING, NAME, NUMBER, Place, Shape, list_of, record
 
 Types: TypeAlias = Mapping[str, Mapping[str, Any]]
@@ -49,12 +48,6 @@ def _types(value: Any, place: Place) -> Types:
     return types
 
 
-def _nodes(value: Any, place: Place) -> Any:
-    if isinstance(value, list) and len(value) > MAX_CELLS:
-        raise ProblemError(too_many_cells(len(value)), place)
-    return list_of(_NODE, "nodes").read(value, place)
-
-
 _TEXT = replace(NAME, blanks=(None, ""))  # editors write what is not filled in as ""
 _POINT = record(lambda x, y: (x, y), {"x": NUMBER, "y": NUMBER}, {}, others=True)
 _TRAJECTORY = record(
@@ -89,7 +82,7 @@ _EDGE = _record(
 )
 _STATION = _record({"stationId": NAME, "interactionNodeIds": list_of(NAME, "node ids")})
 _LAYOUT = _record(
-    {"layoutId": NAME, "nodes": Shape(_nodes, {}), "edges": list_of(_EDGE, "edges")},
+    {"layoutId": NAME, "nodes": list_of(_NODE, "nodes"), "edges": list_of(_EDGE, "edges")},
     layoutName=_TEXT,
     layoutLevelId=_TEXT,
     stations=list_of(_STATION, "stations"),

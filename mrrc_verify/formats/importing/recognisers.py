@@ -8,6 +8,7 @@ from mrrc_verify.formats.importing.solutions import arrows, lacam, schedule
 from mrrc_verify.formats.importing.sources import Source
 
 _ROS_KEYS = ("image", "resolution", "origin", "occupied_thresh", "free_thresh", "negate")
+_NUMBERS = re.compile(r'(?:[ \t,;"]+\d[\d.]*){4}')
 _GEOJSON_TYPES = ("FeatureCollection", "Feature", "Polygon", "MultiPolygon")
 
 
@@ -27,7 +28,11 @@ def is_grid(source: Source) -> bool:
 
 
 def is_scenario(source: Source) -> bool:
-    return movingai.SCENARIO.match(source.text) is not None
+    start = movingai.SCENARIO.match(source.text)
+    if not start:
+        return False
+    rest = source.text[start.end() :]
+    return not rest.strip() or _NUMBERS.search(rest) is not None
 
 
 def is_cbs_input(source: Source) -> bool:

@@ -77,10 +77,10 @@ def test_headings_are_dropped_with_a_warning(imported, caplog):
 
 def test_many_robots_cannot_wait_for_one_long_path(imported):
     parked = "".join(f"Agent {n}: ({n},5)->\n" for n in range(1, 1000))
-    with pytest.raises(mv.ProblemError, match=r"f0:1: .*past the limit of 1,000 steps"):
+    with pytest.raises(mv.ProblemError, match=r"f0:1: .*past the limit of 500 steps"):
         imported("Agent 0: " + "(0,0)->" * 2000 + "\n" + parked)
     names = ",".join(f"r{n}" for n in range(1000))
-    with pytest.raises(mv.ProblemError, match="past the limit of 1,000 steps"):
+    with pytest.raises(mv.ProblemError, match="past the limit of 500 steps"):
         imported(f"{names}\n{names.replace('r', 'c')}\n" + "c0\n" * 2000, suffix=".csv")
 
 

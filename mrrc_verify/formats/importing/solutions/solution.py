@@ -12,7 +12,7 @@ MAX_PLACES = 20_000_000
 
 # A short file can name a very late time, or many robots that wait for one long path. So the waits
 # that are filled in are limited too: to these numbers, or to a multiple of what the file lists.
-_STEPS_ALLOWED, _PLACES_ALLOWED, _PER_LISTED = 100_000, 1_000_000, 20
+_STEPS_ALLOWED, _PLACES_ALLOWED, _PER_LISTED = 100_000, 500_000, 20
 
 _YEAR_2001 = 10**9  # in Unix time
 
