@@ -1,4 +1,4 @@
-"""Files that a release wrote open whole. `v1` holds those of 4f8c1c1."""
+"""Files that a release wrote open whole. `v1` holds those of 4f8c1c1, and `v2` of 960574f."""
 
 import json
 from dataclasses import asdict
@@ -9,7 +9,7 @@ import yaml
 
 import mrrc_verify as mv
 
-STORED = Path(__file__).parent / "v1"
+STORED = Path(__file__).parent
 
 
 def each(*patterns):
@@ -17,7 +17,7 @@ def each(*patterns):
     return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(STORED)))
 
 
-@each("*/plan.yaml", "graph_plan.json")
+@each("v*/*/plan.yaml", "v1/graph_plan.json")
 def test_a_plan_opens_whole_and_still_holds(path, tmp_path):
     stored = yaml.safe_load(path.read_text("utf-8"))
     del stored["result"]
@@ -28,13 +28,14 @@ def test_a_plan_opens_whole_and_still_holds(path, tmp_path):
     assert yaml.safe_load((tmp_path / path.name).read_text("utf-8")) == stored
 
 
-@each("*/strategies.json")
+@each("v*/*/strategies.json")
 def test_strategies_open_whole(path):
-    read = [json.loads(json.dumps(asdict(own))) for own in mv.load_strategies(path).values()]
-    for stored, now in zip(json.loads(path.read_text())["robots"], read, strict=True):
+    strategies = mv.load_strategies(path).values()
+    for stored, own in zip(json.loads(path.read_text())["robots"], strategies, strict=True):
+        now = json.loads(json.dumps(asdict(own) | {"overrun": own.overrun._asdict()}))
         assert {key: now[key] for key in stored} == stored
 
 
 def test_a_draft_names_what_it_lacks():
     with pytest.raises(mv.ProblemError, match="fill in `formula`, `robots`, `regions`"):
-        mv.load(STORED / "draft.yaml")
+        mv.load(STORED / "v1/draft.yaml")

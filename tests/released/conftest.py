@@ -1,0 +1,3 @@
+from tests.dispatching.conftest import yard
+
+__all__ = ["yard"]
