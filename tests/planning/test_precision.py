@@ -82,3 +82,16 @@ def test_a_figure_keeps_its_whole_part():
     assert " ".join(map(figure, numbers)) == (
         "1152921504606846977 1000000000000000 1000000000000.5 1.414213562 1e-300 inf"
     )
+
+
+def test_path_finding_takes_the_least_weight_beside_zero():
+    """The robots can only pass each other by the siding, and every other move is free."""
+    least = 5e-324
+    problem = Problem(
+        formula="F G one.b & F G two.a",
+        graph=Graph([("a", "m", 0), ("m", "b", 0), ("m", "siding", least)]),
+        regions={"a": ["a"], "b": ["b"]},
+        robots=[Robot("one", "a"), Robot("two", "b")],
+        avoid_collisions=True,
+    )
+    assert mv.plan(problem, without=["skeletons"]).moves == 2 * least

@@ -75,6 +75,7 @@ class Floor:
         graphs = {id(system.successors): system.successors for system in task.systems}
         weights = (w for graph in graphs.values() for out in graph.values() for w in out.values())
         tiny = min(filter(None, weights), default=1) / 1024
+        tiny = max(tiny, math.ulp(0))  # the least weights have no smaller fraction
         self._graphs = {
             key: {cell: {c: w or tiny for c, w in out.items()} for cell, out in graph.items()}
             for key, graph in graphs.items()
