@@ -19,6 +19,12 @@ from mrrc_verify.planning.retiming import compacted, hastened, shifted, weakened
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.specification import bodies_of
+from mrrc_verify.synchronization.sequential import (
+    NoWeakPlanFound,
+    SequentialSearch,
+    StrongMomentNeeded,
+    obstacle_in_every_run,
+)
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.settings import CheckSettings
 
@@ -28,7 +34,9 @@ _TRIES = 30  # random shifts for each alternative; most break the mission
 def affordable(run: Run, signals: bool) -> int:
     """A number of alternatives that takes a few seconds, judged by the run's size alone."""
     size = len(run.tuples) * len(run.at(1)) ** 2
-    return min(24, 6000 // (size + signals * len(run.tuples) ** 2 // 4))
+    if signals:
+        size += len(run.tuples) ** 2 // 4
+    return min(24, 6000 // size)
 
 
 def quietest(
@@ -38,10 +46,14 @@ def quietest(
     settings: SyncSettings,
     checking: CheckSettings,
     deadline: Deadline,
+    planned: bool = False,
 ) -> Synchronization:
-    """The best sync plan for the first run and up to `budget` others, retimed ones among them."""
+    """The best sync plan for the first run and up to `budget` others, retimed ones among them.
+
+    `planned` says that the runs are the planner's choice, and not the user's.
+    """
     best: Synchronization | None = None
-    failure: Exception = InfeasibleError("there is no run")
+    failures: list[InfeasibleError | NoWeakPlanFound] = []
     tried: set[Run] = set()
     large = settings.signals and affordable(runs[0], True) <= 1
     quick = replace(settings, exact=large or not (settings.signals and budget))
@@ -78,8 +90,8 @@ def quietest(
             )
             if best is None or _rank(found, settings) < _rank(best, settings):
                 best = found
-        except InfeasibleError as error:
-            failure = error if len(tried) == 1 else failure
+        except (InfeasibleError, NoWeakPlanFound) as error:
+            failures.append(error)
         except LimitError:
             if best is None:
                 raise
@@ -89,12 +101,36 @@ def quietest(
         if len(tried) > budget + 2 or not budget:
             break
     if best is None:
-        raise failure
+        if isinstance(failures[0], StrongMomentNeeded):
+            _refuse_weak_only(problem.replace(run=runs[0]), settings, budget, planned, deadline)
+        raise failures[0]
     if quick != settings and not best.optimal:
         with suppress(LimitError):
             found = synchronized(best.problem, settings, checking, deadline)
             best = min(found, best, key=lambda each: _rank(each, settings))
     return best
+
+
+def _refuse_weak_only(
+    problem: Problem, settings: SyncSettings, budget: int, planned: bool, deadline: Deadline
+) -> None:
+    """The first run needs a strong moment. If others were allowed, the error must cover them."""
+    if planned:
+        others, obstacle = "any run", obstacle_in_every_run(problem, deadline)
+    elif budget and not settings.signals:  # the proof for signals covers every timing already
+        others, obstacle = "any timing of this run", SequentialSearch(problem, deadline).obstacle()
+    else:
+        return
+    kind = "without a strong moment" if settings.signals else "of weak moments alone"
+    if obstacle is None:
+        raise NoWeakPlanFound(
+            f"no plan {kind} holds for the first run, and none was found for the others that were "
+            "tried, although there may be one. Allow more --alternatives, or leave out --weak-only"
+        )
+    # Proven: every plan without a strong moment lets the robots move one at a time.
+    raise InfeasibleError(
+        f"no plan {kind} holds for {others}, so leave out --weak-only: {obstacle}"
+    )
 
 
 def _rank(found: Synchronization, settings: SyncSettings) -> tuple[int, ...]:

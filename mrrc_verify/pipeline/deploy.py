@@ -135,7 +135,8 @@ def deploy(
 
     It tries `alternatives` other runs of the same cost for fewer handshakes: by default some if
     it plans the run, and none for a given run. `weak_only` allows no strong moment, and may retime
-    a given run. Raises `InfeasibleError` if there is no such plan, or a given plan is violated.
+    a given run. Raises `InfeasibleError` if it is proven that there is no such plan, or a given
+    plan is violated, and `LimitError` if the search for one gives up.
     A simulation that does not fit into the `timeout` is left out, with a warning. `signals` and
     `max_delay` are as for `synchronize`; `signals` replaces a given plan of moments alone.
     `objective` is as for `plan`, and never changes a given run.
@@ -165,10 +166,15 @@ def deploy(
     if problem.sync is None and problem.signals is None:
         runs = [problem.require_run(), *ties]
         if alternatives is None:
-            retimed = weak_only and not planning  # which a given run may need
-            alternatives = max(retimed, affordable(runs[0], signals)) if planning or retimed else 0
+            alternatives = 0
+            if planning:
+                alternatives = affordable(runs[0], signals)
+            elif weak_only:  # a given run may need retiming
+                alternatives = max(1, affordable(runs[0], signals))
         until = deadline.share(0.8)
-        synchronization = quietest(problem, runs, alternatives, syncing, checking, until)
+        synchronization = quietest(
+            problem, runs, alternatives, syncing, checking, until, planned=planning is not None
+        )
         synchronization = with_notes(synchronization, checking, deadline)
         problem, notes = synchronization.problem, synchronization.notes
         verification = Verification(problem, Verdict.HOLDS, synchronization.backend, notes=notes)

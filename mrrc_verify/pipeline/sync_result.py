@@ -106,7 +106,8 @@ class Signalling(Synchronization):
     def _result(self) -> dict[str, Any]:
         result = super()._result()
         if not self.optimal:
-            result["lower_bound"] = self.lower_bound[not self.messages.per_lap]
+            per_lap, once = self.lower_bound
+            result["lower_bound"] = per_lap if self.messages.per_lap else once
         if graph := self._baseline:
             key = "arrival" if parks(self.problem.require_run()) else "lap_time"
             result |= {key: round(graph.plan_time, 2), "delay": round(graph.delay, 4)}

@@ -36,7 +36,8 @@ def synchronize(
     `minimum` proves the plan cheapest under the weights, first per lap and then once; `paper` is
     Algorithm 1. `subteams` then removes participants until none can be spared. `weak_only`
     allows no strong moment. At the timeout the best plan verified so far is returned. The other
-    arguments are those of `verify`. Raises `InfeasibleError` if no plan holds for this run.
+    arguments are those of `verify`. Raises `InfeasibleError` if the run breaks the mission, or it
+    is proven that it needs a strong moment, and `LimitError` if the search gives up.
 
     `signals` seeks the fewest messages instead, with a delay of at most `max_delay` over the
     dependency graph: by default 0.05 with `avoid_collisions`, and otherwise any.

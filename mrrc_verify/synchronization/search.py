@@ -16,6 +16,7 @@ from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, SyncPlan, Traffic
 from mrrc_verify.problem.specification import requirements_of
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.paper import algorithm_1
+from mrrc_verify.synchronization.sequential import StrongMomentNeeded
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants
 from mrrc_verify.verification.automaton import refuse_paper_acceptance
@@ -45,9 +46,11 @@ def find_sync(
     types = SYNC_TYPES[:1] if settings.weak_only else SYNC_TYPES
     fullest = tuple(Moment(at, types[-1]) for at in run.moments)
     if settings.weak_only and not holds(fullest):
-        raise InfeasibleError(
-            "no plan of weak moments alone was found: this run needs a strong one, so leave out "
-            "--weak-only"
+        # Proven: more moments only remove executions, and this plan has every weak one. It says
+        # nothing of signals, which can order the moves of one step.
+        raise StrongMomentNeeded(
+            "no plan of weak moments alone holds for this run, so leave out --weak-only, or try "
+            "--signals with it"
         )
     search = MinimumSearch(checker, moment_costs(run, *settings.weights), types)
     exact = settings.method == "minimum"
@@ -69,6 +72,8 @@ def find_sync(
 def require_lockstep(problem: Problem, consequence: str) -> None:
     mission = mission_on(problem, run := problem.require_run())
     if (part := broken_in_lockstep(mission, run)) is not None:
+        # Proven: the run is its own counterexample. Every plan of moments allows it. Signals could
+        # forbid it, so their caller says only that the run is violated, and not that none would do.
         raise InfeasibleError(
             f"the run breaks the mission even in lockstep, {consequence}: "
             f"{in_words(part, mission, requirements_of(problem))}\n{another_run(problem)}"

@@ -5,11 +5,23 @@ those that could break the mission must be linked. If they could break it in any
 repeat and lead both ways, and each of those robots then receives a message in every lap.
 """
 
-import networkx as nx
+from collections.abc import Iterable, Sequence
+from itertools import permutations
 
+import networkx as nx
+from networkx.utils import UnionFind
+
+from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.formula import Formula, Mission, Proposition, propositions
+from mrrc_verify.formula.rewriting import normal_form
+from mrrc_verify.formula.semantics import Evaluator
+from mrrc_verify.formula.syntax import op, operands_of
 from mrrc_verify.problem.run import Plan, Run, Traffic
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.exclusion import Exclusion, Place
+from mrrc_verify.verification.parts import Part
+
+_MOST_POSITIONS = 50_000  # of atoms, over all the words that one conjunct is evaluated on
 
 
 def linked(checker: Checker, eventual: Checker | None) -> Traffic:
@@ -18,13 +30,16 @@ def linked(checker: Checker, eventual: Checker | None) -> Traffic:
     listening, unknown = {robot for pair in pairs for robot in pair}, 0
     taken = set(listening)
     for robots in larger:
-        unknown += 2 * taken.isdisjoint(robots)
+        if taken.isdisjoint(robots):
+            unknown += 2
         taken.update(robots)
     if listening or unknown:
         return Traffic(len(listening) + unknown, 0)
     pairs, larger = _in_need(checker, checker.run, checker.parts.exclusion)
     once = sum(len(each) - 1 for each in nx.connected_components(nx.Graph(pairs)))
-    return Traffic(0, max(once, bool(larger)))
+    if larger:
+        once = max(once, 1)
+    return Traffic(0, once)
 
 
 def _in_need(
@@ -40,6 +55,63 @@ def _in_need(
         if first.setdefault(place, robot) != robot
     ]
     if checker and any(len(part.mission.robots) > 1 for part in checker.parts.formula):
-        failures = checker.failures(checker.clocks(Plan()))
-        groups += [part.projection.robots for part, _ in failures if part.projection]
+        known: dict[tuple[Formula, Run], list[tuple[int, int]]] = {}
+        for part, _ in checker.failures(checker.clocks(Plan())):
+            if part.projection is None:
+                continue
+            robots = part.projection.robots
+            groups.append(robots)
+            if len(robots) > 2:
+                key = part.mission.formula, part.run
+                if key not in known:
+                    known[key] = list(_pairs(part, checker.deadline))
+                groups += [[robots[a], robots[b]] for a, b in known[key]]
     return [g for g in groups if len(g) == 2], [g for g in groups if len(g) > 2]
+
+
+def _pairs(part: Part, deadline: Deadline) -> Iterable[tuple[int, int]]:
+    """Robots of the part that break it if one runs ahead of the other, wherever the rest are."""
+    mission, run = part.mission, part.run
+    formula, rows, stops = mission.formula, run.tuples, run.tuples[:1]
+    if lasting := _from_some_time_on(formula):  # then one may be held up anywhere in any lap
+        formula, rows, stops = lasting, run.suffix, run.suffix
+    formula = normal_form(formula)
+    left, linked = _MOST_POSITIONS, UnionFind()
+    cost = len(rows) * len(propositions(formula))
+    for ahead, behind in permutations(range(len(mission.robots)), 2):
+        deadline.check()
+        for stop in dict.fromkeys(row[behind] for row in stops):
+            if left < cost or linked[ahead] == linked[behind]:
+                break
+            left -= cost
+            word = [{ahead: row[ahead], behind: stop} for row in rows]
+            if not _might_hold(formula, mission, word):
+                linked.union(ahead, behind)
+                yield ahead, behind
+
+
+def _from_some_time_on(formula: Formula) -> Formula | None:
+    """The `G p` of `F G p`."""
+    inner = operands_of("F", formula)
+    return inner[0] if inner and operands_of("G", inner[0]) else None
+
+
+def _might_hold(formula: Formula, mission: Mission, word: Sequence[dict[int, str]]) -> bool:
+    """On a word that begins with these robots in these cells, for a formula in normal form.
+
+    An atom and its negation are both taken as true wherever the other robots could make them so,
+    and after the given beginning. So if the formula is false, it is on every such word.
+    """
+    true: dict[Formula, int] = {}
+    for atom in propositions(formula):
+        outcomes = [_outcomes(atom, mission, cells) for cells in [*word, {}]]
+        true[atom] = sum(1 << at for at, each in enumerate(outcomes) if True in each)
+        true[op("!", atom)] = sum(1 << at for at, each in enumerate(outcomes) if False in each)
+    return Evaluator(len(word) + 1, len(word), true.__getitem__, true).holds(formula)
+
+
+def _outcomes(atom: Proposition, mission: Mission, cells: dict[int, str]) -> set[bool]:
+    concerned = mission.concerned(atom)
+    known = [cell for robot, cell in cells.items() if robot in concerned]
+    inside = sum(cell in mission.regions[atom.region] for cell in known)
+    return {atom.accepts(inside + more) for more in range(len(concerned) - len(known) + 1)}

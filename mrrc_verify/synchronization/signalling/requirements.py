@@ -9,22 +9,24 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import permutations
 
-from mrrc_verify.problem.run import Plan, Run, SyncPlan
+from mrrc_verify.problem.run import Plan, Run, SyncPlan, lockstep
 from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, in_lockstep, spelt
-from mrrc_verify.synchronization.thinning import fewer_participants, removals
+from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants, removals
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.unfolding import has_circle
 
-# Past these sizes the checks are dear, and merging does nearly as well.
+# Past these sizes the checks are dear, and merging or splitting does nearly as well.
 _MOST_TRIED, _LARGEST_THINNED, _LARGEST_DISSOLVED = 100, 4, 6
+_LARGEST_MINIMIZED, _MOST_MOMENTS_THINNED = 12, 4
 
 
 class Requirements:
-    def __init__(self, checker: Checker) -> None:
-        self._checker = checker
+    def __init__(self, checker: Checker, retimed: bool) -> None:
+        """`retimed` says that the run's steps were split, perhaps into one for each robot."""
+        self._checker, self._retimed = checker, retimed
         self._known: dict[object, Order] = {}
 
     def of(self, part: Part, keep_groups: bool) -> Order:
@@ -45,11 +47,7 @@ class Requirements:
         )
 
     def _find(self, part: Part, keep_groups: bool) -> Order:
-        checker, team = self._checker, part.mission.robots
-        sync = MinimumSearch(checker, moment_costs(part.run, 1, 3), parts=[part]).run()
-        if len(team) > 2:
-            fewer = fewer_participants(sync, team, lambda s: not checker.refute(part, Plan(s)))
-            sync = [sync, *fewer][-1]
+        team, sync = part.mission.robots, self._handshakes(part)
         order, holds = _written_out(part, sync), partial(self._holds, part)
         party = max((len(moment.robots or team) for moment in sync), default=0)
         members = sorted(step for group in order.groups for step in group)
@@ -63,6 +61,24 @@ class Requirements:
         if len(items) > _MOST_TRIED or party > _LARGEST_THINNED:
             return order
         return without([set(), *removals(items, lambda gone: holds(without(gone)))][-1])
+
+    def _handshakes(self, part: Part) -> SyncPlan:
+        checker, team = self._checker, part.mission.robots
+
+        def holds(sync: SyncPlan) -> bool:
+            return not checker.refute(part, Plan(sync))
+
+        if self._retimed and len(team) > _LARGEST_MINIMIZED:
+            # A chain of n robots needs n moments, and their minimum takes about n² checks.
+            sync = lockstep(part.run)
+            sync = [sync, *fewer_moments(sync, holds)][-1]
+            if len(sync) > _MOST_MOMENTS_THINNED:
+                return sync
+        else:
+            sync = MinimumSearch(checker, moment_costs(part.run, 1, 3), parts=[part]).run()
+        if len(team) > 2:
+            sync = [sync, *fewer_participants(sync, team, holds)][-1]
+        return sync
 
     def _holds(self, part: Part, order: Order) -> bool:
         """With a pause after the prefix and one after the lap, a signal fits every precedence."""

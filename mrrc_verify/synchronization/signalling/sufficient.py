@@ -1,0 +1,148 @@
+"""Finds an order of the steps that is enough for the mission, with few steps in one instant.
+
+It takes a checker, and gives precedences and groups. Where the formula leaves a group, the run is
+retimed so that its robots move in turn. An order for that run is also one for the given run, since
+each robot makes the same moves in both.
+"""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+
+import networkx as nx
+
+from mrrc_verify.base.errors import LimitError
+from mrrc_verify.problem.run import Run, lap_of
+from mrrc_verify.synchronization.sequential import SequentialSearch
+from mrrc_verify.synchronization.signalling.economy import Economy
+from mrrc_verify.synchronization.signalling.order import (
+    Order,
+    Precedence,
+    Step,
+    joined,
+    visiting_order,
+)
+from mrrc_verify.synchronization.signalling.requirements import Requirements
+from mrrc_verify.synchronization.signalling.splitting import split
+from mrrc_verify.verification.checker import Checker
+from mrrc_verify.verification.parts import Part
+from mrrc_verify.verification.settings import CheckSettings
+
+
+class OrderSearch:
+    def __init__(self, checker: Checker, economy: Economy, weak_only: bool) -> None:
+        self._checker, self._economy, self._weak_only = checker, economy, weak_only
+        self._places = visiting_order(checker.run, checker.parts.exclusion)
+
+    def run(self) -> Order:
+        order = _sufficient(self._checker, self._economy, self._places, retimed=False)
+        with suppress(LimitError):  # the order that is known is worth having
+            order = self._better(order, self._after_splitting(order))
+            order = self._better(order, self._after_reordering(order))
+        return order
+
+    def _better(self, order: Order, other: Order | None) -> Order:
+        if other is None:
+            return order
+        if self._weak_only and not other.groups:
+            return other
+        run, plain = self._checker.run, self._economy.plain
+        return min(order, other, key=lambda each: run.messages(*plain(each)))
+
+    def _after_splitting(self, order: Order) -> Order | None:
+        """Each step that has a group of the formula's is split in place."""
+        checker, moments, found = self._checker, set[int](), None
+        while True:
+            more = {min(group).moment for group in order.groups - self._places.groups} - moments
+            if not more:
+                return found
+            moments |= more
+            retimed = split(checker.problem, moments, self._places, checker.deadline)
+            if retimed == checker.run:
+                return None
+            order = found = self._by_way_of(retimed)
+
+    def _after_reordering(self, order: Order) -> Order | None:
+        """Moves may change places with those of other steps. A ring is left alone if it may be."""
+        allowed = frozenset() if self._weak_only else self._places.groups
+        if order.groups <= allowed:
+            return None
+        retimed = SequentialSearch(self._checker.problem, self._checker.deadline).retimed()
+        return None if retimed is None else self._by_way_of(retimed)
+
+    def _by_way_of(self, retimed: Run) -> Order:
+        """An order for the retimed run, in the steps of the given one."""
+        given = self._checker
+        problem = given.problem.replace(run=retimed, sync=None, signals=None)
+        checker = Checker(problem, CheckSettings(given.backend, reduce=True), given.deadline)
+        places = visiting_order(retimed, checker.parts.exclusion)
+        order = _sufficient(checker, Economy(problem, Order(), math.inf), places, retimed=True)
+        given.checks += checker.checks
+        origins = _origins(retimed, given.run)
+
+        def origin(step: Step) -> Step:
+            first = origins[Step(retimed.wrap(step.moment), step.robot)]
+            return first.later(lap_of(retimed, step.moment) * len(given.run.suffix))
+
+        grouped = {step for group in order.groups for step in group}
+
+        def translated(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
+            within = {p for p in precedences if origin(p.before).moment == origin(p.after).moment}
+            fewer = (precedences - within) | _chained(within, grouped)
+            return frozenset(Precedence(origin(before), origin(after)) for before, after in fewer)
+
+        groups = frozenset(frozenset(map(origin, group)) for group in order.groups)
+        return Order(translated(order.once), translated(order.per_lap), groups)
+
+
+def _sufficient(checker: Checker, economy: Economy, places: Order, retimed: bool) -> Order:
+    """The order in cells and one-robot regions, and what each conjunct needs beyond it.
+
+    Two of these may want one moment's steps in opposite orders. Those become a group, and a
+    conjunct that this breaks is asked again.
+    """
+
+    def failing(order: Order) -> list[Part]:
+        return [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]
+
+    if all(len(part.mission.robots) == 1 for part in checker.parts.formula):
+        return places  # no timing changes what a single robot does
+    requirements = Requirements(checker, retimed)
+    answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(places)}
+    while True:
+        order = joined([places, *answers.values()])
+        kept = all(o.once <= order.once and o.per_lap <= order.per_lap for o in answers.values())
+        again = {
+            id(p): requirements.of(p, keep_groups=True) for p in (() if kept else failing(order))
+        }
+        if again.items() <= answers.items():
+            return order
+        answers |= again
+
+
+def _origins(retimed: Run, run: Run) -> dict[Step, Step]:
+    """For each move of the retimed run, the same move of the given one."""
+
+    def moves(of: Run) -> list[Step]:
+        steps = [Step(at, robot) for at in of.moments for robot in of.movers(at)]
+        return sorted(steps, key=lambda step: step.robot)
+
+    return dict(zip(moves(retimed), moves(run), strict=True))
+
+
+def _chained(precedences: set[Precedence], grouped: Collection[Step]) -> set[Precedence]:
+    """Precedences that imply these, and join n steps with n - 1 where they can.
+
+    If several robots each wait for several others, a chain through all of them takes fewer signals.
+    Merging cannot find that within one step.
+    """
+    graph = nx.DiGraph(precedences)
+    fewer: set[Precedence] = set()
+    for steps in nx.weakly_connected_components(graph):
+        component = graph.subgraph(steps)
+        if steps.isdisjoint(grouped) and not nx.is_tree(nx.transitive_reduction(component)):
+            chain = list(nx.lexicographical_topological_sort(component))
+            fewer.update(map(Precedence, chain, chain[1:]))
+        else:
+            fewer.update(Precedence(*edge) for edge in component.edges)
+    return fewer
