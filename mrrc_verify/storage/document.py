@@ -45,12 +45,9 @@ class Document:
         self._is_json = False
         check_cell_limit(path, self._text)
         self.data = self._parse()
-        if point := cut_point(self._text):
-            warn(
-                "%s:%d: every comma in %s separates two numbers; decimals need a point",
-                path,
-                *point,
-            )
+        if found := cut_point(self._text):
+            line, point = found
+            warn("%s:%d: each comma in %s ends a number; decimals need a point", path, line, point)
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -89,9 +86,7 @@ class Document:
         try:
             data = self._parse_yaml()
         except ProblemError as other:
-            raise ProblemError(
-                f"{cause}; nor is it YAML: {other}", (), f"{self.path}:{line}"
-            ) from None
+            self._fail(line, f"{cause}; nor is it YAML: {other}")
         warn("%s:%d: %s; read the file as YAML", self.path, line, cause)
         return data
 

@@ -11,7 +11,13 @@ DECIMAL_COMMA = "has a decimal comma; write a point for decimals, and no separat
 
 _START = re.compile(r"(?:\s|#.*$)*(?:[{\[]|//|/\*)", re.MULTILINE)
 _QUOTED_START = re.compile(r'[\s\[]*\{\s*"')
-_OWN_TOKENS = re.compile(rf"{STRING}|[-+.\deE\s,:{{}}\[\]]+|true|false|null|NaN|Infinity")
+_NUMBER = r"-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\w.+-])"
+_THOUSANDS = r"(?<=\d,)0[\d.]+"
+_OWN_TOKENS = re.compile(
+    rf"{STRING}|[\s,:{{}}\[\]]+|{_NUMBER}|{_THOUSANDS}|true|false|null|NaN|-?Infinity"
+)
+"""A text that has nothing else makes no use of YAML."""
+
 _WORD = re.compile(r"[^\s,:{}\[\]]*")
 _CUT_NUMBER = re.compile(r"-?[\d.]+(,\d+)+")
 

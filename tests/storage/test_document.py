@@ -48,8 +48,6 @@ def test_other_faults_near_a_formula_get_no_advice_on_quotes(read):
         ('"x"', "a key needs a colon"),
         ('"x" 2', "a key needs a colon"),
         ('"x": [1 2]', "expected a comma .*found '2'"),
-        ('"x": 1 000', "expected a comma"),
-        ('"x": 1.2.3', "expected a comma"),
         ('"a": 2', "the key 'a' is repeated"),
     ],
 )
@@ -62,6 +60,8 @@ def test_a_slip_in_json_is_refused_under_any_name(read, name, entry, cause):
     ("text", "cause"),
     [
         ('{"a": 1, cost:2}', "expected a key in double quotes, found 'cost'"),
+        ('{"x": 1 000}', "expected a comma"),
+        ('{"x": 1.2.3}', "expected a comma"),
         ('{"name": None}', "'None' is no value"),
         ('{"name": "a}\n', "a closing quote is missing"),
         ('{"a": [1, 2]', "cut short"),
@@ -111,6 +111,7 @@ def test_a_slip_in_yamls_braces_is_refused(read, mapping, cause):
     [
         ("{a: G F b, c: [1,2], ü: }", {"a": "G F b", "c": ["1", "2"], "ü": None}),
         ('{"a": G F b, "c": http://d}', {"a": "G F b", "c": "http://d"}),
+        ('{"a": [.5, +1, 007]}', {"a": [".5", "+1", "007"]}),
         ("{1: 2,3: 4}", {"1": "2", "3": "4"}),
         ("prop: {a, 'b c'}", {"prop": {"a": None, "b c": None}}),
         ("prop: !!set {a b}", {"prop": {"a b": None}}),

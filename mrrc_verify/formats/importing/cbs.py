@@ -15,6 +15,9 @@ from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.shapes import NAME, WHOLE, Place, list_of, record, row
 
+_MOST_CELLS = 250_000
+"""Two numbers in a tiny file could ask for gigabytes."""
+
 _PLACE = row([WHOLE, WHOLE], 2, "a place [x, y]")
 _SIZE = row([WHOLE, WHOLE], 2, "[width, height]")
 _MAP = record(dict, {"dimensions": _SIZE}, {"obstacles": list_of(_PLACE, "places")}, others=True)
@@ -56,6 +59,11 @@ def _grid(path: Path, width: int, height: int, obstacles: tuple[tuple[int, int],
         raise ProblemError("no cell is free", ("map", "dimensions"))
     if count > MAX_CELLS:
         raise ProblemError(too_many_cells(count), ("map", "dimensions"))
+    if count > _MOST_CELLS:
+        cause = (
+            f"{count:,} cells are past this format's limit of {_MOST_CELLS:,}; use a MovingAI map"
+        )
+        raise ProblemError(cause, ("map", "dimensions"))
     if outside := sorted(set(obstacles) - inside):
         listed = some(str(list(place)) for place in outside)
         warn(

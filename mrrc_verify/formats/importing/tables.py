@@ -32,9 +32,9 @@ def is_table(path: Path, text: str) -> bool:
         return True
     # Under any other name, it must also have a table's shape.
     titles = [text for text in sample.split("\n")[: line - 1] if re.match(r"\s*[^#,;\s]", text)]
-    if len(titles) > _MOST_TITLES or len(header) < 2 or not body:
+    if len(titles) > _MOST_TITLES or len(header) < 2 or not all(map(_is_name, header)):
         return False
-    if not all(map(_is_name, header)) or sum(map(bool, body[0])) < 2:
+    if not any(sum(map(bool, cells)) > 1 for cells in body[:2]):  # units may come first
         return False
     ragged = sum(len(cells) > len(header) or bool(_SYNTAX.search(cells[0])) for cells in body)
     return ragged <= 1

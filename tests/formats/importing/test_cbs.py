@@ -89,6 +89,7 @@ def test_warnings(imported, caplog, texts, said):
         ([INPUT.replace("ann", "bob")], "f0:7: .*'bob' is used twice"),
         ([INPUT.replace("[3, 2]", "[3, 2, 2]")], r"f0:2: .*expected \[width, height\]"),
         ([INPUT.replace("[3, 2]", "[90000, 90000]")], "f0:2: .*past the limit"),
+        ([INPUT.replace("[3, 2]", "[900, 900]")], "f0:2: .*limit of 250,000"),
         ([INPUT, schedule(bob=0, ann=1)], "'ann' starts in x1y0"),
         ([INPUT.replace("[0, 1]", "[1, 1]"), schedule(bob=0, ann=2)], "'bob' ends in x0y1"),
         ([INPUT, schedule(a=0, b=1, c=2)], "f1: the solution has 3 agents"),

@@ -11,7 +11,7 @@ from mrrc_verify.formats.importing.solutions.solution import Place, Solution, cl
 from mrrc_verify.formats.importing.sources import Source
 
 _STEP = re.compile(r"([0-9]{1,30})\s*:(.*)")
-_HEADING = re.compile(r",\s*[XY]_(?:PLUS|MINUS)\s*(?=\))", re.IGNORECASE)  # mapf-visualizer's
+_HEADING = re.compile(r',[\s"]*[XY]_(?:PLUS|MINUS)\s*(?=\))', re.IGNORECASE)  # mapf-visualizer's
 _SETTING = re.compile(r"([\w-]+)\s*=\s*(.*)")
 
 
@@ -25,14 +25,13 @@ def is_lacam(text: str) -> bool:
 
 
 def read_lacam(source: Source) -> Solution:
-    path = source.path
-    text, headings = _HEADING.subn("", source.text)
+    path, text = source.path, source.text
 
     def fail(line: int, cause: str) -> NoReturn:
         raise ProblemError(cause, source=f"{path}:{line}")
 
     def places(line: int, listed: str) -> list[Place]:
-        return list(zip(*columns(listed, 2, ",", path, line), strict=True))
+        return list(zip(*columns(_HEADING.sub("", listed), 2, ",", path, line), strict=True))
 
     header: dict[str, tuple[int, str]] = {}
     lines: list[int] = []
@@ -65,7 +64,7 @@ def read_lacam(source: Source) -> Solution:
     for key, time in (("starts", 0), ("goals", len(steps) - 1)):
         if key in header and (unlike := _unlike(places(*header[key]), steps[time])):
             fail(lines[time], f"at time {time}, {unlike} in `{key}` on line {header[key][0]}")
-    if headings:
+    if _HEADING.search(text):
         warn("%s: ignored the headings, so a turn on the spot is a wait", path)
     tracks = {f"r{n}": track for n, track in enumerate(zip(*steps, strict=True), 1)}
     return Solution(path, dict(tracks), lambda _, time, cause: fail(lines[time], cause), "xy")
