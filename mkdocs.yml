@@ -33,6 +33,7 @@ plugins:
 nav:
   - index.md
   - tutorial.md
+  - Writing missions: missions.md
   - glossary.md
   - Reference:
       - meaning.md
@@ -45,6 +46,7 @@ nav:
       - deployment.md
       - dispatch.md
       - checkers.md
+      - limits.md
       - api.md
   - Extending:
       - plugins.md
