@@ -16,7 +16,7 @@ from mrrc_verify.formula import Formula, Mission, Proposition, propositions
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import op, operands_of
-from mrrc_verify.problem.run import Plan, Run, Traffic
+from mrrc_verify.problem.run import Plan, Run, Traffic, visitors_of
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.exclusion import Exclusion, Place
 from mrrc_verify.verification.parts import Part
@@ -77,7 +77,11 @@ def _pairs(part: Part, deadline: Deadline) -> Iterable[tuple[int, int]]:
         formula, rows, stops = lasting, run.suffix, run.suffix
     formula = normal_form(formula)
     left, linked = _MOST_POSITIONS, UnionFind()
-    cost = len(rows) * len(propositions(formula))
+    entrants = {
+        atom: visitors_of(run, mission.regions[atom.region]).intersection(mission.concerned(atom))
+        for atom in propositions(formula)
+    }
+    cost = len(rows) * len(entrants)
     for ahead, behind in permutations(range(len(mission.robots)), 2):
         deadline.check()
         for stop in dict.fromkeys(row[behind] for row in stops):
@@ -85,7 +89,7 @@ def _pairs(part: Part, deadline: Deadline) -> Iterable[tuple[int, int]]:
                 break
             left -= cost
             word = [{ahead: row[ahead], behind: stop} for row in rows]
-            if not _might_hold(formula, mission, word):
+            if not _might_hold(formula, mission, entrants, word):
                 linked.union(ahead, behind)
                 yield ahead, behind
 
@@ -96,22 +100,29 @@ def _from_some_time_on(formula: Formula) -> Formula | None:
     return inner[0] if inner and operands_of("G", inner[0]) else None
 
 
-def _might_hold(formula: Formula, mission: Mission, word: Sequence[dict[int, str]]) -> bool:
+def _might_hold(
+    formula: Formula,
+    mission: Mission,
+    entrants: dict[Proposition, set[int]],
+    word: Sequence[dict[int, str]],
+) -> bool:
     """On a word that begins with these robots in these cells, for a formula in normal form.
 
-    An atom and its negation are both taken as true wherever the other robots could make them so,
-    and after the given beginning. So if the formula is false, it is on every such word.
+    `entrants` are the robots that ever count towards each atom. An atom and its negation are both
+    taken as true wherever the other robots could make them so, and all robots are free after the
+    given beginning. So if the formula is false, it is false on every such word.
     """
     true: dict[Formula, int] = {}
-    for atom in propositions(formula):
-        outcomes = [_outcomes(atom, mission, cells) for cells in [*word, {}]]
+    for atom, robots in entrants.items():
+        outcomes = [_outcomes(atom, mission, robots, cells) for cells in [*word, {}]]
         true[atom] = sum(1 << at for at, each in enumerate(outcomes) if True in each)
         true[op("!", atom)] = sum(1 << at for at, each in enumerate(outcomes) if False in each)
     return Evaluator(len(word) + 1, len(word), true.__getitem__, true).holds(formula)
 
 
-def _outcomes(atom: Proposition, mission: Mission, cells: dict[int, str]) -> set[bool]:
-    concerned = mission.concerned(atom)
-    known = [cell for robot, cell in cells.items() if robot in concerned]
+def _outcomes(
+    atom: Proposition, mission: Mission, robots: set[int], cells: dict[int, str]
+) -> set[bool]:
+    known = [cell for robot, cell in cells.items() if robot in robots]
     inside = sum(cell in mission.regions[atom.region] for cell in known)
-    return {atom.accepts(inside + more) for more in range(len(concerned) - len(known) + 1)}
+    return {atom.accepts(inside + more) for more in range(len(robots) - len(known) + 1)}

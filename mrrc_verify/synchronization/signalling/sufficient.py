@@ -6,7 +6,7 @@ each robot makes the same moves in both.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import networkx as nx
@@ -28,6 +28,8 @@ from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.settings import CheckSettings
 
+_SMALLEST_TREE = 7  # for fewer robots the exact search does as well, and heeds the delay
+
 
 class OrderSearch:
     def __init__(self, checker: Checker, economy: Economy, weak_only: bool) -> None:
@@ -36,6 +38,10 @@ class OrderSearch:
 
     def run(self) -> Order:
         order = _sufficient(self._checker, self._economy, self._places, retimed=False)
+        if order != self._places:
+            thinned = _thinned(order, lambda step: step)
+            if thinned != order and self._economy.is_prompt(self._economy.plain(thinned)):
+                order = thinned
         with suppress(LimitError):  # the order that is known is worth having
             order = self._better(order, self._after_splitting(order))
             order = self._better(order, self._after_reordering(order))
@@ -84,15 +90,12 @@ class OrderSearch:
             first = origins[Step(retimed.wrap(step.moment), step.robot)]
             return first.later(lap_of(retimed, step.moment) * len(given.run.suffix))
 
-        grouped = {step for group in order.groups for step in group}
-
         def translated(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
-            within = {p for p in precedences if origin(p.before).moment == origin(p.after).moment}
-            fewer = (precedences - within) | _chained(within, grouped)
-            return frozenset(Precedence(origin(before), origin(after)) for before, after in fewer)
+            return frozenset(Precedence(origin(a), origin(b)) for a, b in precedences)
 
-        groups = frozenset(frozenset(map(origin, group)) for group in order.groups)
-        return Order(translated(order.once), translated(order.per_lap), groups)
+        once, per_lap, groups = _thinned(order, origin)
+        groups = frozenset(frozenset(map(origin, group)) for group in groups)
+        return Order(translated(once), translated(per_lap), groups)
 
 
 def _sufficient(checker: Checker, economy: Economy, places: Order, retimed: bool) -> Order:
@@ -130,19 +133,34 @@ def _origins(retimed: Run, run: Run) -> dict[Step, Step]:
     return dict(zip(moves(retimed), moves(run), strict=True))
 
 
-def _chained(precedences: set[Precedence], grouped: Collection[Step]) -> set[Precedence]:
-    """Precedences that imply these, and join n steps with n - 1 where they can.
+def _thinned(order: Order, origin: Callable[[Step], Step]) -> Order:
+    """An order that implies this one, with a tree for many moves that share a step of the run.
 
-    If several robots each wait for several others, a chain through all of them takes fewer signals.
-    Merging cannot find that within one step.
+    If several robots each wait for several others, n - 1 signals through some of them will do.
+    Merging cannot find that within one step. `origin` gives each move's step in the given run.
     """
-    graph = nx.DiGraph(precedences)
-    fewer: set[Precedence] = set()
-    for steps in nx.weakly_connected_components(graph):
-        component = graph.subgraph(steps)
-        if steps.isdisjoint(grouped) and not nx.is_tree(nx.transitive_reduction(component)):
-            chain = list(nx.lexicographical_topological_sort(component))
-            fewer.update(map(Precedence, chain, chain[1:]))
-        else:
-            fewer.update(Precedence(*edge) for edge in component.edges)
-    return fewer
+    grouped = {step for group in order.groups for step in group}
+
+    def fewer(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
+        within = [p for p in precedences if origin(p.before).moment == origin(p.after).moment]
+        graph, kept = nx.DiGraph(within), set(precedences)
+        for steps in nx.weakly_connected_components(graph):
+            if len(steps) < _SMALLEST_TREE or not steps.isdisjoint(grouped):
+                continue
+            component = nx.transitive_reduction(graph.subgraph(steps))
+            if not nx.is_tree(component):
+                kept.difference_update(graph.subgraph(steps).edges)
+                kept.update(_tree(component))
+        return frozenset(kept)
+
+    return order._replace(once=fewer(order.once), per_lap=fewer(order.per_lap))
+
+
+def _tree(graph: "nx.DiGraph[Step]") -> Iterator[Precedence]:
+    """The steps in a chain. Those at its start, and those at its end, need not wait in turn."""
+    steps = list(nx.lexicographical_topological_sort(graph))
+    start = next(n for n, step in enumerate(steps) if graph.in_degree(step))
+    end = max(start, *(n for n, step in enumerate(steps) if graph.out_degree(step)))
+    yield from (Precedence(step, steps[start]) for step in steps[:start])
+    yield from (Precedence(steps[n], steps[n + 1]) for n in range(start, end))
+    yield from (Precedence(steps[end], step) for step in steps[end + 1 :])
