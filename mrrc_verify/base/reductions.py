@@ -17,6 +17,7 @@ REDUCTIONS = {
     "symmetry": "try one of several robots, or orders of goals, that nothing tells apart",
     "skeletons": "plan over the formula's obligations before searching joint states",
     "routing": "plan errands by vehicle routing, and their paths by multi-agent path finding",
+    "conflicts": "prove that no run exists from a few robots and requirements",
 }
 
 

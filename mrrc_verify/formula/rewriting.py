@@ -1,11 +1,14 @@
 """Rewritings that keep a formula's meaning."""
 
+from collections.abc import Callable
 from functools import cache
 
 from mrrc_verify.formula.syntax import (
     FALSE,
     TRUE,
+    Atom,
     Const,
+    Count,
     Formula,
     Op,
     conjunction,
@@ -62,6 +65,34 @@ def state_predicates(formula: Formula) -> list[Formula]:
 
     substitute(formula, note)
     return list(found)
+
+
+def with_counts(formula: Formula, capacity: Callable[[str], int]) -> Formula:
+    """The formula with `count(region) >= k` for every atom that names no robot.
+
+    `capacity` gives the most robots that can be in a region.
+    """
+
+    def at_least(region: str, bound: int) -> Formula:
+        return Count(region, ">=", bound) if 0 < bound <= capacity(region) else Const(bound <= 0)
+
+    def counted(node: Formula) -> Formula | None:
+        match node:
+            case Atom(region, None):
+                return at_least(region, 1)
+            case Count(region, "==", bound):
+                return op("&", at_least(region, bound), op("!", at_least(region, bound + 1)))
+            case Count(region, ">=", bound):
+                return at_least(region, bound)
+            case Count(region, ">", bound):
+                return at_least(region, bound + 1)
+            case Count(region, "<", bound):
+                return op("!", at_least(region, bound))
+            case Count(region, "<=", bound):
+                return op("!", at_least(region, bound + 1))
+        return None
+
+    return substitute(formula, counted)
 
 
 def normal_form(formula: Formula) -> Formula:

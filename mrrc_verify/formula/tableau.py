@@ -5,6 +5,7 @@ true guesses repeat with the word's own prefix and cycle. So a cheapest lasso of
 automaton is a cheapest run, which a degeneralized automaton does not promise.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import product
 from operator import and_
@@ -16,6 +17,7 @@ from mrrc_verify.formula.syntax import Const, Formula, Op, operands_of, proposit
 
 _MOST_GUESSES = 4096
 _MOST_ATOMS = 8
+_MOST_WORK = 100_000
 
 Letter = tuple[bool, ...]
 
@@ -38,7 +40,7 @@ class Tableau:
         self._strict = sum(bit for node, bit in self._bit.items() if operands_of("U", node))
         self._known: dict[tuple[Guess | None, Letter], list[Guess]] = {}
         self.work = 0
-        """The subformulas evaluated so far."""
+        """The subformulas evaluated, and the steps taken, so far."""
 
     def owed(self, guess: Guess) -> int:
         """The untils that are promised and put off. An accepting cycle owes none throughout."""
@@ -76,26 +78,51 @@ class Tableau:
         return [(true | bit * value, open)]
 
 
-def satisfiable(formula: Formula, effort: int = 1_000) -> bool | None:
+def satisfiable(formula: Formula) -> bool | None:
     """Whether some word satisfies it, its atoms taken as independent; None if that is too hard."""
-    import networkx as nx
-
     tableau = Tableau(formula)
     if len(tableau.atoms) > _MOST_ATOMS:
         return None
     letters = list(product((False, True), repeat=len(tableau.atoms)))
-    graph = nx.DiGraph()
-    queue: list[Guess | None] = [None]
+    return accepts_some_path(tableau, 0, lambda node: [node], lambda _: letters, _MOST_WORK)
+
+
+def accepts_some_path(
+    tableau: Tableau,
+    start: int,
+    successors: Callable[[int], Iterable[int]],
+    letters: Callable[[int], Iterable[Letter]],
+    most_work: int,
+) -> bool | None:
+    """Whether a path through a graph satisfies the formula; None if that takes more work.
+
+    Each node must be among its own successors. At each visit it shows any one of its letters.
+    """
+    import networkx as nx
+
+    def states(node: int, guess: Guess | None) -> Iterator[tuple[int, Guess]]:
+        for letter in letters(node):
+            guesses = tableau.successors(guess, letter)
+            tableau.work += 1 + len(guesses)
+            if tableau.work > most_work:
+                raise LimitError("the product is too large")
+            yield from ((node, following) for following in guesses)
+
+    graph: dict[tuple[int, Guess], set[tuple[int, Guess]]] = {}
     try:
-        for guess in queue:
-            if (effort := effort - len(letters)) < 0:
-                return None
-            for following in {g for letter in letters for g in tableau.successors(guess, letter)}:
-                if following not in graph:
-                    queue.append(following)
-                graph.add_edge(guess or "start", following)
+        pending = list(states(start, None))
+        while pending:
+            node, guess = state = pending.pop()
+            if not tableau.owed(guess):  # it can stay here for ever
+                return True
+            if state not in graph:
+                following = [each for other in successors(node) for each in states(other, guess)]
+                graph[state] = set(following)
+                pending += following
     except LimitError:
         return None
     # Every guess follows itself when the letter repeats, so each component has a cycle.
-    components = (c for c in nx.strongly_connected_components(graph) if c != {"start"})
-    return any(not reduce(and_, map(tableau.owed, component)) for component in components)
+    for component in nx.strongly_connected_components(nx.DiGraph(graph)):
+        if not reduce(and_, (tableau.owed(guess) for _, guess in component)):
+            return True
+    return False

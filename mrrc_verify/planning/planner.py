@@ -2,17 +2,22 @@
 
 It takes a problem, and gives the cheapest runs that it finds, with a lower bound. The methods take
 turns, in rounds of doubling effort, until the bound meets the cost or the effort is spent. They
-only offer runs and raise the bound, and `Task` checks every run against the mission.
+only offer runs and raise the bound, and `Task` checks every run against the mission. While there is
+no run, each round also looks for a conflict that rules all runs out.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import InfeasibleError, LimitError
-from mrrc_verify.formula.tableau import satisfiable
-from mrrc_verify.planning.diagnosis import plain_obstacles
+from mrrc_verify.planning.conflicts.conflict import Rules
+from mrrc_verify.planning.conflicts.obstacles import plain_obstacles
+from mrrc_verify.planning.conflicts.search import ConflictSearch
+from mrrc_verify.planning.conflicts.whole_team import whole_team_conflict
 from mrrc_verify.planning.joint.search import JointSearch, joint_states
 from mrrc_verify.planning.router import Router
 from mrrc_verify.planning.settings import PlanSettings
@@ -20,7 +25,7 @@ from mrrc_verify.planning.skeletons.search import SkeletonSearch
 from mrrc_verify.planning.task import Method, Task
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
-from mrrc_verify.problem.specification import bodies_of, radii_of
+from mrrc_verify.problem.specification import bodies_of
 
 _FEW_NEEDS = 8  # up to here, branch and bound is likely to settle a mission at once
 _MANY_NEEDS = 40  # past this it has no chance, and only completes what routing leaves open
@@ -40,8 +45,10 @@ def find_runs(problem: Problem, settings: PlanSettings, deadline: Deadline) -> R
     router = router_for(problem, deadline)
     parked, circling = (Task(problem, settings, router, deadline, each) for each in (True, False))
     tasks = [circling] if problem.objective == "paper" else [parked, circling]
+    rules = Rules(problem.avoid_collisions, settings.weak_only)
+    conflicts = ConflictSearch(problem, rules, router.areas, deadline)
     try:
-        _search(tasks, settings, deadline)
+        _search(tasks, settings, deadline, None if "conflicts" in settings.without else conflicts)
     except (LimitError, MemoryError):
         if not (parked.runs or circling.runs):
             raise
@@ -51,21 +58,36 @@ def find_runs(problem: Problem, settings: PlanSettings, deadline: Deadline) -> R
         return Runs(circling.runs, all(task.settled for task in tasks), circling.lower_bound)
     if not circling.settled:
         raise LimitError("no run was found, nor is one ruled out; --timeout lets the search go on")
-    how = (
-        " with weak moments alone" * settings.weak_only
-        + " without collisions" * problem.avoid_collisions
+    # It is proven that there is no run. What is left is to say why, in whatever time remains.
+    conflict = None
+    with suppress(LimitError):
+        conflict = conflicts.advance(settings.enough_effort)
+    if conflict is None:
+        conflict = whole_team_conflict(problem, rules, partial(_is_ruled_out, deadline=deadline))
+    raise conflict.error()
+
+
+def _is_ruled_out(problem: Problem, weak_only: bool, deadline: Deadline) -> bool:
+    """Whether a short search proves that no run exists."""
+    settings = PlanSettings(
+        weak_only=weak_only, first_effort=0.05, enough_effort=0, most_effort=0.1
     )
-    if radius := max(radii_of(problem)) * bool(problem.map or problem.avoid_collisions):
-        how += f", with a radius of {radius:g} on these cells"
-    raise _no_run(problem, f"this team cannot satisfy the formula in this world{how}")
+    try:
+        task = Task(problem, settings, router_for(problem, deadline), deadline, parked=False)
+        _search([task], settings, deadline, None)
+    except InfeasibleError:
+        return True
+    except LimitError:
+        return False
+    return task.settled and not task.runs
 
 
 def router_for(problem: Problem, deadline: Deadline) -> Router:
     """Raises if there is a plain reason why no run exists."""
     named = sorted({cell for region in problem.mission.regions.values() for cell in region})
     router = Router(problem.abstractions, named, deadline)
-    if cause := next(plain_obstacles(problem, router), None):
-        raise _no_run(problem, cause)
+    if conflict := next(plain_obstacles(problem, router), None):
+        raise conflict.error()
     return router
 
 
@@ -124,7 +146,9 @@ class _Rounds:
                 method.seek_ties(effort)
 
 
-def _search(tasks: list[Task], settings: PlanSettings, deadline: Deadline) -> None:
+def _search(
+    tasks: list[Task], settings: PlanSettings, deadline: Deadline, conflicts: ConflictSearch | None
+) -> None:
     """Work on the first task. The next is needed only while that has no run."""
     effort = settings.first_effort / (16 if joint_states(tasks[0]) <= _TINY else 1)
     rounds = [_Rounds(task) for task in tasks]
@@ -140,17 +164,20 @@ def _search(tasks: list[Task], settings: PlanSettings, deadline: Deadline) -> No
         if first.task.runs:
             first.task.prove(last.task.lower_bound)
         found = bool(first.task.runs or last.task.runs)
+        if conflicts and not found and (conflict := conflicts.advance(min(2 * effort, 1))):
+            raise conflict.error()
         limit = settings.enough_effort if found else settings.most_effort
         if not hopeful or first.task.soon.passed or (not found and effort >= settings.give_up):
             break
         if deadline.remaining is None and effort >= limit:
             break
+        # The next round would take about as long as all before it.
+        overlong = (
+            effort >= settings.enough_effort
+            and 2 * first.task.router.work / 1e6 > settings.most_work
+        )
+        if deadline.remaining is None and overlong:
+            break
         effort *= 2
     if settings.ties:
         (first if first.task.runs else last).seek_ties(settings.first_effort / 2)
-
-
-def _no_run(problem: Problem, cause: str) -> InfeasibleError:
-    if satisfiable(problem.mission.formula) is False:
-        cause = "the formula is unsatisfiable, whatever the robots do"
-    return InfeasibleError(f"no run exists: {cause}")

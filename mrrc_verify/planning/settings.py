@@ -21,5 +21,7 @@ class PlanSettings:
     """Without a deadline, a search that has a run stops here. More finds cheaper runs."""
     most_effort: float = 16
     """The same for a search that has none. It also caps the joint search, and so its memory."""
+    most_work: float = 20
+    """Past `enough_effort`, such a search starts no round that would take its total above this."""
     give_up: float = math.inf
     """A search that has no run stops here, even before its deadline."""

@@ -1,8 +1,8 @@
 """A mission in the planner's terms."""
 
-from mrrc_verify.formula import Atom, Const, Count, Formula, Mission
-from mrrc_verify.formula.rewriting import conjuncts, normal_form
-from mrrc_verify.formula.syntax import conjunction, op, substitute
+from mrrc_verify.formula import Atom, Mission
+from mrrc_verify.formula.rewriting import conjuncts, normal_form, with_counts
+from mrrc_verify.formula.syntax import conjunction
 from mrrc_verify.planning.terrain import Area, Areas
 
 
@@ -10,7 +10,7 @@ class Vocabulary:
     """The formula in normal form, with `count(region) >= k` for every atom about the team."""
 
     def __init__(self, mission: Mission, areas: Areas) -> None:
-        counted = substitute(mission.formula, lambda node: _at_least(node, len(mission.robots)))
+        counted = with_counts(mission.formula, lambda _: len(mission.robots))
         self._regions = dict(mission.regions)
         formula = normal_form(conjunction(conjuncts(counted)))
         self.mission = Mission(formula, self._regions, mission.robots)
@@ -31,19 +31,3 @@ class Vocabulary:
         name = f"\0{self.areas.of(cells)}"
         self._regions[name] = cells
         return name
-
-
-def _at_least(node: Formula, robots: int) -> Formula | None:
-    def bound(k: int) -> Formula:
-        return Count(region, ">=", k) if 0 < k <= robots else Const(k <= 0)
-
-    match node:
-        case Atom(region, None):
-            return bound(1)
-        case Count(region, "==", k):
-            return op("&", bound(k), op("!", bound(k + 1)))
-        case Count(region, ">=" | ">" as relation, k):
-            return bound(k + (relation == ">"))
-        case Count(region, relation, k):
-            return op("!", bound(k + (relation == "<=")))
-    return None

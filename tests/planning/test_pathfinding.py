@@ -82,7 +82,7 @@ def test_robots_fill_a_region_to_the_last_cell():
 
 
 def test_more_robots_than_cells_to_stay_in():
-    with pytest.raises(mv.InfeasibleError, match=r"r0; r1 must all stay in 1 cell \(5\)"):
+    with pytest.raises(mv.InfeasibleError, match=r"r0 and r1 must all stay in 1 cell \(5\)"):
         mv.plan(to_goals(nx.path_graph(60), range(50), [[5], [5], *([n] for n in range(10, 58))]))
 
 

@@ -27,6 +27,7 @@ from mrrc_verify.world import Abstraction
 
 _STEPS_A_SECOND = 300_000  # turns an effort into a count of joint steps
 _STATES_A_SECOND = 20_000  # and into the size of a state space that is worth searching
+_LOOKUPS_A_SECOND = 4e6  # of a robot's cell in a region
 _TIE_BREAK = 1e-9  # what a move weighs beside time
 
 _State: TypeAlias = tuple[Cells, Guess]
@@ -136,12 +137,16 @@ def _search(
     tie_break: float,
 ) -> tuple[list[Cells], list[Cells], bool] | None:
     """A cheapest lasso below the ceiling, perhaps empty, and whether that is proven."""
-    tableau, budget = Tableau(task.mission.formula), effort * _STEPS_A_SECOND
-    budget /= 1 if not apart else 8 if bodies_of(task.problem) else 1.5  # for the slower steps
+    tableau = Tableau(task.mission.formula)
+    rate = _steps_a_second(task, apart)
+    budget = effort * rate
+    lookups = sum(len(task.mission.concerned(atom)) + 3 for atom in tableau.atoms)
     start = tuple(system.start for system in systems)
 
     @cache
     def letter(cells: Cells) -> Letter:
+        nonlocal budget
+        budget -= rate * lookups / _LOOKUPS_A_SECOND
         return tuple(task.mission.holds(atom, cells) for atom in tableau.atoms)
 
     number: dict[_State, int] = {}
@@ -182,12 +187,21 @@ def _search(
     except LimitError:
         task.deadline.check()
         return None
+    finally:
+        task.router.spend(1e6 * (effort - (budget - tableau.work) / rate))
     if task.parked:
         return [], [], True
     states = list(number)
     owed = [tableau.owed(guess) for _, guess in states]
     prefix, cycle, proven = cheapest_lasso(edges, first, owed, ceiling, effort, task.deadline)
     return [states[n][0] for n in prefix], [states[n][0] for n in cycle], proven
+
+
+def _steps_a_second(task: Task, apart: bool) -> float:
+    rate = _STEPS_A_SECOND / max(1, len(task.systems) / 6)
+    if not apart:
+        return rate
+    return rate / 8 if bodies_of(task.problem) else rate / 1.5
 
 
 def _steps(

@@ -72,6 +72,7 @@ class Lacam:
             step = Step(instance, node.cells, stages, self.rings, self._random)
             if following := step.take(fixed, order):
                 self._visit(tuple(following), node)
+            work -= step.looked_ahead / 2
         return None
 
     def _order(self, node: _Node) -> list[int]:

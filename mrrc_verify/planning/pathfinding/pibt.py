@@ -29,6 +29,8 @@ class Step:
         self._occupant = {cell: robot for robot, cell in enumerate(cells)}
         self._following = [_UNDECIDED] * len(cells)
         self._taken: set[int] = set()
+        self.looked_ahead = 0
+        """The cells of corridors that were looked at, as a measure of work."""
         self._room = list(instance.capacities)
         for cell in cells if self._zones else ():
             for zone in self._zones.get(cell, ()):
@@ -114,6 +116,7 @@ class Step:
 
     def _exits(self, robot: int, cell: int, origin: int) -> list[int]:
         """The ways on, less dead ends in which a robot has arrived."""
+        self.looked_ahead += 1
         steps, exits = self._courses[robot].steps, []
         for other, _ in steps[cell]:
             resident = self._occupant.get(other) if len(steps[other]) == 1 else None

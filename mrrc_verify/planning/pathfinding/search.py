@@ -79,7 +79,9 @@ class PathFinding:
         task.fleet_under_way = team > _LARGE or not stuck
         effort *= min(max(1, team / _LARGE), _MOST_SHARES) / len(self._legs)
         if not min(leg.find(effort, stuck) for leg in self._legs):
-            return all(leg.refinement or not leg.first.exhausted for leg in self._legs)
+            searching = [leg for leg in self._legs if not (leg.refinement or leg.first.exhausted)]
+            task.router.spend(1e6 * effort * len(searching))
+            return all(leg.refinement or leg in searching for leg in self._legs)
         refinements = [leg.refinement for leg in self._legs if leg.refinement]
         hopeful = False
         if self._offered or self._offer(refinements):
