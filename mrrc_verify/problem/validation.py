@@ -17,7 +17,8 @@ from mrrc_verify.problem.run import PlannedSignal, Run
 from mrrc_verify.problem.signals import misnumbered, without_way_back
 from mrrc_verify.problem.specification import OBJECTIVES, Specification, partition_of, plan_of
 from mrrc_verify.problem.team import Robot
-from mrrc_verify.world.graph import MAX_CELLS, Graph
+from mrrc_verify.storage.cell_limit import MAX_CELLS
+from mrrc_verify.world import Graph
 
 Place: TypeAlias = Sequence[str | int]
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-MAX_CELLS = 1_000_000
-
 
 class Edge(NamedTuple):
     source: str

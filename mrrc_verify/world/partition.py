@@ -10,10 +10,11 @@ import shapely
 from numpy.typing import NDArray
 
 from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.storage.cell_limit import MAX_CELLS
 from mrrc_verify.world.bodies import Bodies
 from mrrc_verify.world.geometry import Frame
 from mrrc_verify.world.grain import Grain
-from mrrc_verify.world.graph import MAX_CELLS, Graph
+from mrrc_verify.world.graph import Graph
 from mrrc_verify.world.polygon import Point, Polygon
 from mrrc_verify.world.triangulation import triangulate
 
