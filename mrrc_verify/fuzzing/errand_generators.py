@@ -10,8 +10,8 @@ from mrrc_verify.problem.specification import OBJECTIVES
 from mrrc_verify.world import Graph
 
 _MOST_CELLS = {1: 10, 2: 6, 3: 4}  # by the number of robots, so that brute force is quick
-_WEIGHTS = ((1,), (1, 2, 3, 7), *EXTREME_WEIGHTS)
-_USUAL = (("F {0}",), ("G F {0}",), ("F {0}", "G F {0}"))
+_LIGHT: tuple[float, ...] = (1, 2, 3, 7)
+_USUAL = (("G F {0}",), ("F {0}",), ("F {0}", "G F {0}"))
 _RARE = (
     "F ({0} & F {1})",
     "F ({0} & {1})",
@@ -31,27 +31,31 @@ def errand_missions(draw: st.DrawFn) -> Problem:
     """Visits and patrols, by robots of which some can reach only a part of the goals."""
     size = draw(st.sampled_from((2, 1, 2, 3)))
     cells = [f"c{n + 1}" for n in range(draw(st.integers(3, _MOST_CELLS[size])))]
-    weights = draw(st.sampled_from(_WEIGHTS))
-    graph = draw(_connected(cells, weights))
+    if draw(st.integers(0, 2)) == 0:
+        weights = _LIGHT
+        graph = draw(_with_a_remote_cell(cells))
+    else:
+        weights = draw(st.sampled_from(((1,), _LIGHT, *EXTREME_WEIGHTS)))
+        graph = draw(_connected(cells, weights))
     robots, regions = [], {}
-    reachable = []  # the cells of each robot's graph
+    confines = []  # for each robot that is confined, its cells
     for number, start in enumerate(draw(st.permutations(cells))[:size]):
         name = f"r{number + 1}"
-        kind = draw(st.sampled_from(("shared", "own", "yard", "barred"))) if number else "shared"
+        kind = draw(st.sampled_from(("yard", "own", "barred", "shared"))) if number else "shared"
         if kind == "own":
             robots.append(Robot(name, start, graph=draw(_connected(cells, weights))))
         elif kind == "yard":
             yard = [f"{name}_{n + 1}" for n in range(draw(st.integers(1, 3)))]
             robots.append(Robot(name, yard[0], graph=draw(_connected(yard, weights))))
-            reachable.append(yard)
+            confines.append(yard)
         elif kind == "barred":
             others = st.sampled_from([cell for cell in cells if cell != start])
             closed = regions[f"not_{name}"] = draw(st.frozensets(others, min_size=1))
             robots.append(Robot(name, start, barred=(f"not_{name}",)))
-            reachable.append([cell for cell in cells if cell not in closed])
+            confines.append([cell for cell in cells if cell not in closed])
         else:
             robots.append(Robot(name, start))
-    goals = draw(_goals(cells, reachable))
+    goals = draw(_goals(cells, confines))
     return Problem(
         formula=draw(_formulas(list(goals), [robot.name for robot in robots])),
         graph=graph,
@@ -78,20 +82,29 @@ def _connected(draw: st.DrawFn, cells: list[str], weights: tuple[float, ...]) ->
 
 
 @st.composite
+def _with_a_remote_cell(draw: st.DrawFn, cells: list[str]) -> Graph:
+    """Only a huge weight leads to the last cell, so that the costs of all runs look alike."""
+    near = draw(_connected(cells[:-1], _LIGHT))
+    gate, weight = draw(st.sampled_from(cells[:-1])), draw(st.sampled_from((10**12, 10**15)))
+    edges = [*near.edges, (gate, cells[-1], weight), (cells[-1], gate, weight)]
+    return Graph(edges, near.directed, cells)
+
+
+@st.composite
 def _goals(
     draw: st.DrawFn, cells: list[str], confines: list[list[str]]
 ) -> dict[str, frozenset[str]]:
-    """Regions of a cell or two, or of all the cells to which some robot is confined."""
-    everywhere = sorted(set(cells).union(*confines))
-    order = draw(st.permutations(everywhere))
+    """Regions of a cell or two. The first may hold all the cells to which a robot is confined."""
     goals = {}
-    for number in range(draw(st.integers(9, 12))):
+    places = set(cells).union(*confines)
+    if confines and draw(st.integers(0, 2)) < 2:
+        goals["g0"] = frozenset(draw(st.sampled_from(confines)))
+        places -= goals["g0"]  # so that this robot has nothing else to do
+    order = draw(st.permutations(sorted(places)))
+    for number in range(draw(st.integers(9, 11))):
         region = [order[number % len(order)]]
-        shape = draw(st.integers(0, 7))
-        if shape == 6:
-            region.append(draw(st.sampled_from(everywhere)))
-        if shape == 7 and confines:
-            region = draw(st.sampled_from(confines))
+        if draw(st.integers(0, 7)) == 7:
+            region.append(draw(st.sampled_from(order)))
         goals[f"g{number + 1}"] = frozenset(region)
     return goals
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.base.display import figure
-from mrrc_verify.base.errors import FormulaError, InfeasibleError
+from mrrc_verify.base.errors import FormulaError, InfeasibleError, LimitError
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.formula import Atom, Formula, parse, to_text
 from mrrc_verify.formula.syntax import substitute
@@ -211,28 +211,35 @@ def reductions(data: Data, subject: Subject) -> None:
 
 def planner(data: Data, subject: Subject) -> None:
     problem = Problem.from_dict(data)
-    _check_planner(problem, partial(short_run_below, problem), PlanSettings())
+    off = [(), ("symmetry", "assignment"), ("skeletons",), ("skeletons", "routing")]
+    variants = [PlanSettings(without) for without in off]
+    _check_planner(problem, variants, partial(short_run_below, problem))
 
 
 def errands(data: Data, subject: Subject) -> None:
     problem = Problem.from_dict(data)
     # With little effort more runs stay unproven, which puts their bounds to the test.
-    hurried = PlanSettings(first_effort=0.05, enough_effort=0.05, most_effort=2)
-    _check_planner(problem, ErrandOptimum(problem).least_below, hurried)
+    hurried = PlanSettings(first_effort=0.04, enough_effort=0.02, most_effort=0.08)
+    variants = [replace(hurried, without=off) for off in ((), ("skeletons",), ("routing",))]
+    _check_planner(problem, variants, ErrandOptimum(problem).least_below)
 
 
 def _check_planner(
-    problem: Problem, cost_below: Callable[[Cost, bool], Fraction | None], settings: PlanSettings
+    problem: Problem,
+    variants: list[PlanSettings],
+    cost_below: Callable[[Cost, bool], Fraction | None],
 ) -> None:
     """Neither brute force nor a run found with other reductions may beat a claim of the planner."""
     tolerance = 0 if has_whole_weights(problem) else _TOLERANCE
     bounds: dict[bool, Cost] = {True: 0, False: 0}  # on the runs that park, and on all
     runs = []
-    for without in ((), ("symmetry", "assignment"), ("skeletons",), ("skeletons", "routing")):
+    for settings in variants:
         try:
-            found = planned(problem, None, replace(settings, without=without), NEVER)[0]
+            found = planned(problem, None, settings, NEVER)[0]
         except InfeasibleError:
             bounds[False] = math.inf
+            continue
+        except LimitError:
             continue
         _require(not _fails_in_lockstep(found.problem), "the planned run breaks the mission")
         runs.append(found.run)
@@ -245,6 +252,8 @@ def _check_planner(
         bounds[parked] = max(bounds[parked], bound * (1 - tolerance))
         if found.optimal and parking_first and not parked:
             bounds[True] = math.inf
+    if not runs and bounds[False] < math.inf:
+        raise LimitError("the planner gave no answer")
     for parked, claimed in bounds.items():
         costs = [exact_cost(problem, run) for run in runs if parks(run) or not parked]
         least = min(costs, default=math.inf)

@@ -1,6 +1,10 @@
 """Real faults, for the fuzzer to find."""
 
+import math
 from dataclasses import replace
+from functools import reduce
+
+import numpy as np
 
 import mrrc_verify as mv
 from mrrc_backends.reference import ReferenceBackend
@@ -177,3 +181,16 @@ def claim_on_setting_off(self, state, order):
 
 def believes_any_state(self, state, now, awaited, possible):
     return self._believe(state)
+
+
+def tolerance_for_whole_weights(self, weights):
+    """Costs within one part in 10^10 count as equal, although they could be compared exactly."""
+    self.whole = False
+
+
+def laps_that_never_stand_still(self, lap):
+    """It seeks a way round even for a robot that is in its goal wherever it may be."""
+    costs = np.where(self._areas.masks[reduce(self._areas.meet, lap)], 0.0, math.inf)
+    for leg, cell in self._anchors(lap):
+        costs = np.minimum(costs, self._through(lap, leg, cell))
+    return costs

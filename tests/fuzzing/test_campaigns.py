@@ -9,7 +9,7 @@ from tests.support import needs_shared, process, require_backend, shared_cases
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("name", PROPERTIES)
+@pytest.mark.parametrize("name", [name for name in PROPERTIES if name != "errands"])
 def test_property(name):
     campaign = fuzz(
         examples={"driving": 25, "fewest-signals": 30, "parser": 600}.get(name, 80),
@@ -39,6 +39,12 @@ def test_most_runs_are_fragile_and_every_shape_is_reached():
 def test_every_shape_of_signal_is_reached():
     covered = fuzz(examples=100, properties=["signals"]).coverage
     assert sum("signal" in shape or "parties" in shape for shape in covered) == 5
+
+
+def test_errands_hold_and_reach_every_shape_of_mission():
+    campaign = fuzz(examples=50, properties=["errands"])
+    assert campaign.findings == []
+    assert sum(shape.startswith("a mission to plan: ") for shape in campaign.coverage) == 9
 
 
 @needs_shared

@@ -9,6 +9,8 @@ from mrrc_verify.dispatching.freshness import Freshness
 from mrrc_verify.dispatching.precedence import Precedence
 from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
+from mrrc_verify.planning import router
+from mrrc_verify.planning.precision import Precision
 from mrrc_verify.verification import separation
 from tests.fuzzing import faults
 from tests.support import bare, require_backend
@@ -97,3 +99,22 @@ def test_faults_in_dispatch(monkeypatch, place, name, fault):
     monkeypatch.setattr(place, name, fault)
     (finding,) = fuzz(properties=["dispatch"]).findings
     assert finding.complaint.startswith(("Disobeyed", "InternalError"))
+
+
+@pytest.mark.parametrize(
+    ("place", "name", "fault", "complaint"),
+    [
+        (Precision, "__init__", faults.tolerance_for_whole_weights, "is said to cost less than"),
+        (router._Laps, "_costs", faults.laps_that_never_stand_still, "TypeError"),
+    ],
+    ids=["a tolerance for whole weights", "laps that never stand still"],
+)
+def test_faults_in_the_planner(monkeypatch, tmp_path, place, name, fault, complaint):
+    with monkeypatch.context() as planted:
+        planted.setattr(place, name, fault)
+        (finding,) = fuzz(properties=["errands"]).findings
+        assert complaint in finding.complaint
+        finding.save(saved := tmp_path / "finding.yaml")
+        assert replay(saved, "errands")
+    assert replay(saved, "errands") is None
+    assert len(finding.example["robots"]) <= 2
