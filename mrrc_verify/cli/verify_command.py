@@ -6,6 +6,7 @@ from pathlib import Path
 from mrrc_verify import Verdict, verify
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
+from mrrc_verify.pipeline.explain import mission_summary
 from mrrc_verify.storage.output import to_json
 
 
@@ -34,7 +35,9 @@ def run(args: argparse.Namespace) -> int:
     result = verify(options.problem(args), **options.checking(args))
     if args.report:
         result.write_report(args.report)
-    show(result, args, filter(None, [args.report]))
+    broken = result.counterexample.requirements if result.counterexample else ()
+    mission = mission_summary(result.problem, broken) if result.problem.requirements else ""
+    show(result, args, filter(None, [args.report]), more=mission)
     if result.verdict is Verdict.UNKNOWN:
         if args.json or not sys.stdout.isatty():  # otherwise it is on the screen already
             print(f"mrrc-verify: no answer: {result.reason}", file=sys.stderr)

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import WIDTH, listing, plural, shortened
+from mrrc_verify.base.display import WIDTH, listing, plural
 from mrrc_verify.base.errors import InternalError, LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.compiling import strategies_of
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.strategies import strategies_json
 from mrrc_verify.pipeline.alternatives import affordable, quietest
+from mrrc_verify.pipeline.explain import mission_summary
 from mrrc_verify.pipeline.plan import Planning, planned
 from mrrc_verify.pipeline.simulate import Simulation, simulated
 from mrrc_verify.pipeline.stage import Stage
@@ -33,8 +34,6 @@ from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.explanation.advice import costly
 from mrrc_verify.verification.settings import CheckSettings
-
-_MOST_REQUIREMENTS = 20  # in a summary
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ class Deployment(Stage):
         sync, signals = plan_of(problem)
         given = listing([*sync, *signals], WIDTH - 21) or "no synchronization"
         parts = [
-            *_mission(problem),
+            mission_summary(problem),
             f"Team: {plural(len(problem.team), 'robot')}{world}",
             self.planning
             or f"Run: the file's moves, in {len(problem.require_run().tuples)} moments",
@@ -102,16 +101,6 @@ class Deployment(Stage):
             sync_proof=self.synchronization._proof if self.synchronization else None,
             dependency_graph=self.synchronization._beside if self.synchronization else None,
         )
-
-
-def _mission(problem: Problem) -> list[str]:
-    """The formula, and then one requirement a line."""
-    lines = [f"Mission: {shortened(problem.formula, WIDTH - 9)}".rstrip()]
-    named = [f"{name}: {text}" for name, text in problem.requirements.items()]
-    lines += [f"  {shortened(each, WIDTH - 2)}" for each in named[:_MOST_REQUIREMENTS]]
-    if len(named) > _MOST_REQUIREMENTS:
-        lines.append(f"  and {len(named) - _MOST_REQUIREMENTS} more; `mrrc-verify explain` has all")
-    return lines
 
 
 def deploy(

@@ -1,15 +1,18 @@
 """Reads a problem's mission back in plain words."""
 
 import textwrap
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
-from mrrc_verify.base.display import WIDTH, Displayed, printable
+from mrrc_verify.base.display import WIDTH, Displayed, printable, shortened
 from mrrc_verify.formula.english import in_english
 from mrrc_verify.formula.syntax import grouped, written_conjuncts
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.specification import radii_of, requirements_of
+
+_MOST_REQUIREMENTS = 20  # in a summary
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,18 @@ def _wrapped(line: str) -> list[str]:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def mission_summary(problem: Problem, broken: Collection[str] = ()) -> str:
+    """The formula, and then one requirement a line."""
+    lines = [f"Mission: {shortened(problem.formula, WIDTH - 9)}".rstrip()]
+    for name, text in list(problem.requirements.items())[:_MOST_REQUIREMENTS]:
+        label = f"{name} (broken)" if name in broken else name
+        lines.append("  " + shortened(f"{label}: {text}", WIDTH - 2))
+    if len(problem.requirements) > _MOST_REQUIREMENTS:
+        more = len(problem.requirements) - _MOST_REQUIREMENTS
+        lines.append(f"  and {more} more; `mrrc-verify explain` has all")
+    return "\n".join(lines)
 
 
 def explain(problem: Problem) -> Explanation:

@@ -59,6 +59,15 @@ def test_a_verdict_names_all_that_the_counterexample_breaks(tmp_path):
     assert mv.verify(result.problem.replace(sync=[mv.Moment(3)])).to_dict()["broken"] == []
 
 
+def test_verify_lists_one_requirement_a_line(cli, tmp_path):
+    (tmp_path / "p.yaml").write_text(DOOR + RUN)
+    lines = cli("verify", "p.yaml").out.splitlines()
+    assert lines[-2:] == [
+        "  ann arrives: F G ann.lab",
+        "  polite (broken): G (bob.door -> !ann.door)",
+    ]
+
+
 def test_a_run_that_fails_in_lockstep_names_the_requirement():
     with pytest.raises(mv.InfeasibleError, match="requirement 'tour' is broken: F b is false"):
         mv.synchronize(bare("", "| a", requirements={"tour": "F a & F b"}))

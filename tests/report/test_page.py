@@ -203,3 +203,12 @@ def test_bodies_on_a_graph_are_to_scale_and_move_along_its_edges(browser, tmp_pa
             page.locator("#time").fill(time)
             there = centre(page.locator(".node").nth(node))
             assert centre(page.locator(".body").first) == pytest.approx(there, abs=1)
+
+
+def test_each_requirement_has_a_line_and_the_broken_ones_are_marked(browser, tmp_path):
+    problem = bare("", "| a", requirements={NASTY: "F b", "stays": "G a"})
+    mv.verify(problem).write_report(tmp_path / "page.html")
+    with opened(browser, tmp_path / "page.html", 360) as page:
+        names = page.locator("#requirements b").all_text_contents()
+        assert names == [f"{NASTY} (broken)", "stays"]
+        assert page.locator("#requirements code").all_text_contents() == ["F b", "G a"]
