@@ -33,8 +33,15 @@ from mrrc_verify.fuzzing.brute_force import (
 from mrrc_verify.fuzzing.errand_generators import errand_missions
 from mrrc_verify.fuzzing.errand_optimum import ErrandOptimum
 from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.large_parties import fault_in_search
 from mrrc_verify.fuzzing.rehearsal import Rehearsal, with_positions
-from mrrc_verify.fuzzing.signal_generators import fleets, near_misses, relays, signalled
+from mrrc_verify.fuzzing.signal_generators import (
+    fleets,
+    near_misses,
+    ordered_parties,
+    relays,
+    signalled,
+)
 from mrrc_verify.fuzzing.subject import Subject
 from mrrc_verify.pipeline.deploy import deploy
 from mrrc_verify.pipeline.plan import planned
@@ -149,6 +156,11 @@ def fewest_signals(data: Data, subject: Subject) -> None:
     checker = subject.checker(problem, reduce=True)
     for cheaper in islice(signal_plans_below(problem, found.lower_bound), _MOST_RIVALS):
         _require(not checker.holds(cheaper), f"{_spelt(cheaper.signals)} is below the lower bound")
+
+
+def large_parties(data: Data, subject: Subject) -> None:
+    if fault := fault_in_search(Problem.from_dict(data)):
+        raise Falsified(fault)
 
 
 def monotony(data: Data, subject: Subject) -> None:
@@ -375,6 +387,7 @@ PROPERTIES = {
         Property(bodies, _of(near_misses(bodies=True)), 4, True),
         Property(clocks, _of(near_misses()), 8, True),
         Property(fewest_signals, _of(generators.problems(max_moments=4) | fleets()), 2, True),
+        Property(large_parties, _of(ordered_parties()), 1, True),
         Property(
             dispatch,
             _of(relays() | signalled() | near_misses() | near_misses(bodies=True)),
@@ -387,7 +400,7 @@ PROPERTIES = {
         Property(planner, _of(generators.missions()), 5),
         Property(errands, _of(errand_missions()), 3),
         Property(round_trip, _of(_oddly_named() | generators.missions()), 5),
-        Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 6),
+        Property(parser, _TEXTS.map(lambda t: {"formula": t, "regions": {"a": [], "b": []}}), 5),
         Property(driving, _of(generators.map_missions()), 1),
     )
 }

@@ -1,6 +1,7 @@
 """Hypothesis strategies for problems whose plans have signals, or several parties at a moment."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from hypothesis import strategies as st
 
@@ -126,3 +127,42 @@ def relays(draw: st.DrawFn) -> Problem:
             PlannedSignal(relay, at + 1, last, at + 1),
         )
     return draw(_with_plan(problem, Plan((), tuple(signals))))
+
+
+@st.composite
+def _rule_for_party(draw: st.DrawFn, order: list[str], leaders: int, laps: bool) -> str:
+    """It holds if the robots go in this order. The first few go to `gate`, the rest to `zone`."""
+    named = " & ".join(f"{name}.gate" for name in order[:leaders])
+    open_gate = draw(st.sampled_from([f"({named})", f"(count(gate) >= {leaders})"]))
+    full_zone = f"(count(zone) >= {len(order) - leaders})"
+    rules = [
+        f"G (count(zone) == 0 | {open_gate})",
+        f"G (zone -> {open_gate}) & G F {full_zone}",
+        f"G ({order[-1]}.zone -> ({open_gate} & {full_zone}))",
+    ]
+    if not laps:
+        rules += [f"!zone U {open_gate}", f"(!zone U gate) & (!{order[-1]}.zone W {full_zone})"]
+    return draw(st.sampled_from(rules))
+
+
+@st.composite
+def ordered_parties(draw: st.DrawFn) -> Problem:
+    """Seven or eight robots move in one step, under a chain of signals that makes them take turns.
+
+    In a run that repeats they come back in the opposite order.
+    """
+    team = [f"r{n + 1}" for n in range(draw(st.integers(7, 8)))]
+    order, leaders = draw(st.permutations(team)), draw(st.integers(1, 3))
+    laps = draw(st.booleans())
+    home, away = [f"{name}_home" for name in team], [f"{name}_away" for name in team]
+    cells = [f"{name}_away" for name in order]
+    signals = [PlannedSignal(first, 2, second, 1) for first, second in pairwise(order)]
+    if laps:
+        signals += [PlannedSignal(second, 3, first, 2) for first, second in pairwise(order)]
+    return Problem(
+        formula=draw(_rule_for_party(order, leaders, laps)),
+        regions={"gate": cells[:leaders], "zone": cells[leaders:]},
+        run=Run([], [home, away]) if laps else Run([home], [away]),
+        signals=tuple(signals),
+        avoid_collisions=draw(st.booleans()),
+    )

@@ -11,10 +11,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("name", [name for name in PROPERTIES if name != "errands"])
 def test_property(name):
-    campaign = fuzz(
-        examples={"driving": 25, "fewest-signals": 30, "parser": 600}.get(name, 80),
-        properties=[name],
-    )
+    sizes = {"driving": 25, "fewest-signals": 30, "large-parties": 6, "parser": 600}
+    campaign = fuzz(examples=sizes.get(name, 80), properties=[name])
     assert campaign.findings == []
 
 
