@@ -1,5 +1,6 @@
 """A formula together with what its atoms mean for a team."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -54,11 +55,29 @@ def evaluator_of(mission: Mission, inside: Presence, length: int, loop: int) -> 
 
 
 def presence(word: Sequence[Sequence[str]]) -> Presence:
-    visits: list[dict[str, int]] = [{} for _ in word[0]]
-    for position, cells in enumerate(word):
-        for visit, cell in zip(visits, cells, strict=True):
-            visit[cell] = visit.get(cell, 0) | 1 << position
-    return lambda robot, cells: sum(visits[robot][c] for c in cells.intersection(visits[robot]))
+    # Bits for every cell would take memory quadratic in the word's length, so these are lists.
+    visits: list[dict[str, list[int]]] = []
+    for track in zip(*word, strict=True):
+        positions = defaultdict(list)
+        for position, cell in enumerate(track):
+            positions[cell].append(position)
+        visits.append(positions)
+
+    def inside(robot: int, cells: frozenset[str]) -> int:
+        visited = visits[robot].keys() & cells
+        return _as_bits([position for cell in visited for position in visits[robot][cell]])
+
+    return inside
+
+
+def _as_bits(positions: Sequence[int]) -> int:
+    """Setting them one by one in an integer would copy it each time."""
+    if not positions:
+        return 0
+    bits = bytearray(max(positions) // 8 + 1)
+    for position in positions:
+        bits[position // 8] |= 1 << position % 8
+    return int.from_bytes(bits, "little")
 
 
 def by_number(robots: Iterable[int], length: int) -> list[int]:

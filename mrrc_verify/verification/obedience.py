@@ -63,10 +63,10 @@ def breaches(
         if planned[i].repeated
     }
     # After these laps all are in the execution's cycle, and have been round it once.
-    laps = 2 + max(
-        (math.ceil(len(actual[i].once) / len(planned[i].repeated) + pace[i]) for i in pace),
-        default=0,
-    )
+    laps = 2
+    for i in pace:
+        past_prefix = max(0, len(actual[i].once) - len(planned[i].once))
+        laps = max(laps, 2 + math.ceil(past_prefix / len(planned[i].repeated) + pace[i]))
     found: dict[Moment, Breach] = {}
     made = dict.fromkeys(robots, 0)
     for moment in range(1, len(run.prefix) + laps * len(run.suffix) + 1):

@@ -18,14 +18,14 @@ def implied_moments(projection: Projection, clocks: Clocks) -> SyncPlan:
     for at in range(1, len(run.tuples) + lap + 1):
         for mover in run.movers(at):
             moves[projection.robots[mover]].append(at)
+    for own in moves.values():  # a third lap, in which a moment of the second finds its next move
+        own += [at + lap for at in own if at > len(run.tuples)]
 
     def around(robot: int, at: int) -> tuple[int, int | None]:
         """The robot's steps up to its last seen move before the moment, and up to its next."""
-        own, laps = moves[robot], max(0, (at - len(run.tuples) - 1) // lap)
+        own, laps = moves[robot], 0
         if own and own[-1] > len(run.tuples):
-            own = [*own, *(m + lap for m in own if m > len(run.tuples))]
-        else:
-            laps = 0
+            laps = max(0, (at - len(run.tuples) - 1) // lap)
         place = bisect_left(own, at - laps * lap)
         ends = [projection.origin(m + laps * lap) + 1 for m in own[max(0, place - 1) : place + 1]]
         steps = [unfolding.before(robot, end) for end in ends]
