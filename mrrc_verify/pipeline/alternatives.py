@@ -23,7 +23,6 @@ from mrrc_verify.synchronization.sequential import (
     NoWeakPlanFound,
     SequentialSearch,
     StrongMomentNeeded,
-    obstacle_in_every_run,
 )
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.settings import CheckSettings
@@ -101,9 +100,8 @@ def quietest(
         if len(tried) > budget + 2 or not budget:
             break
     if best is None:
-        if isinstance(failures[0], StrongMomentNeeded):
-            _refuse_weak_only(problem.replace(run=runs[0]), settings, budget, planned, deadline)
-        raise failures[0]
+        retiming = budget > 0 and not settings.signals  # a proof for signals covers every timing
+        raise _without_plan(problem.replace(run=runs[0]), failures[0], retiming, planned, deadline)
     if quick != settings and not best.optimal:
         with suppress(LimitError):
             found = synchronized(best.problem, settings, checking, deadline)
@@ -111,25 +109,22 @@ def quietest(
     return best
 
 
-def _refuse_weak_only(
-    problem: Problem, settings: SyncSettings, budget: int, planned: bool, deadline: Deadline
-) -> None:
-    """The first run needs a strong moment. If others were allowed, the error must cover them."""
-    if planned:
-        others, obstacle = "any run", obstacle_in_every_run(problem, deadline)
-    elif budget and not settings.signals:  # the proof for signals covers every timing already
-        others, obstacle = "any timing of this run", SequentialSearch(problem, deadline).obstacle()
-    else:
-        return
-    kind = "without a strong moment" if settings.signals else "of weak moments alone"
+def _without_plan(
+    problem: Problem, failure: Exception, retimed: bool, planned: bool, deadline: Deadline
+) -> Exception:
+    """The error for all runs that were allowed, given that of the problem's own."""
+    if not isinstance(failure, StrongMomentNeeded) or not (retimed or planned):
+        return failure
+    obstacle = None if planned else SequentialSearch(problem, deadline).obstacle()
     if obstacle is None:
-        raise NoWeakPlanFound(
-            f"no plan {kind} holds for the first run, and none was found for the others that were "
-            "tried, although there may be one. Allow more --alternatives, or leave out --weak-only"
+        return NoWeakPlanFound(
+            "the run needs a strong moment, and no other was found that does not, although there "
+            "may be one. Allow more --alternatives, or leave out --weak-only"
         )
     # Proven: every plan without a strong moment lets the robots move one at a time.
-    raise InfeasibleError(
-        f"no plan {kind} holds for {others}, so leave out --weak-only: {obstacle}"
+    return InfeasibleError(
+        "no plan of weak moments alone holds for any timing of this run, so leave out --weak-only: "
+        + obstacle
     )
 
 

@@ -50,12 +50,11 @@ class _Label(NamedTuple):
 
 
 class _Graph(NamedTuple):
-    """How one robot's label can change. It starts at node 0."""
+    """How one robot's label changes. It starts at node 0."""
 
     labels: tuple[_Label, ...]
-    successors: tuple[tuple[int, ...], ...]
-    resting: frozenset[int]
-    """The nodes at which it may stay for ever."""
+    successors: tuple[int, ...]
+    """A node at which the robot stays for ever is its own successor."""
 
 
 _State: TypeAlias = tuple[int, ...]
@@ -108,22 +107,22 @@ class _Product:
         waiting = frozenset(
             robots[0]
             for graph, robots in self._alike.items()
-            if not graph.resting.issuperset(state[robot] for robot in robots)
+            if any(graph.successors[state[robot]] != state[robot] for robot in robots)
         )
         yield state, waiting
         for graph, robots in self._alike.items():
             nodes = [state[robot] for robot in robots]
             for node in dict.fromkeys(nodes):
-                for target in graph.successors[node]:
-                    entered = graph.labels[target].places - graph.labels[node].places
-                    if not taken.isdisjoint(entered):
-                        continue
-                    moved = list(nodes)
-                    moved[nodes.index(node)] = target
-                    following = list(state)
-                    for robot, at in zip(robots, sorted(moved, reverse=True), strict=True):
-                        following[robot] = at
-                    yield tuple(following), waiting - {robots[0]}
+                target = graph.successors[node]
+                entered = graph.labels[target].places - graph.labels[node].places
+                if target == node or not taken.isdisjoint(entered):
+                    continue
+                moved = list(nodes)
+                moved[nodes.index(node)] = target
+                following = list(state)
+                for robot, at in zip(robots, sorted(moved, reverse=True), strict=True):
+                    following[robot] = at
+                yield tuple(following), waiting - {robots[0]}
 
     def _spend(self, work: int) -> None:
         self._deadline.check()
@@ -252,27 +251,6 @@ class SequentialSearch:
         return f"if {names} move one at a time, in any order, they {' or '.join(outcomes)}"
 
 
-def obstacle_in_every_run(problem: Problem, deadline: Deadline) -> str | None:
-    """Why no run of single moves keeps the mission; None if that could not be proven.
-
-    Each robot may here go from any cell to any other, which covers whatever the world allows.
-    """
-    mission, work = problem.mission, 0
-    for part in conjuncts(mission.formula):
-        if work > _WORK_OF_ALL_PROOFS:
-            break
-        graphs = [
-            _complete_graph(mission, propositions(part), robot, system.start)
-            for robot, system in enumerate(problem.abstractions)
-        ]
-        product = _Product(part, graphs, deadline)
-        with suppress(LimitError):
-            if product.path() is None:
-                return f"robots that move one at a time break {shortened(part, 70)}"
-        work += product.work
-    return None
-
-
 def some_names(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMES:
         return f"{', '.join(names[:_MOST_NAMES])} and {len(names) - _MOST_NAMES} more"
@@ -298,16 +276,4 @@ def _graph_of(track: list[_Label], loop: int) -> _Graph:
     if prefix and prefix[-1] == lap[0]:
         prefix.pop()
     labels = (*prefix, *lap)
-    last = len(labels) - 1
-    onward = [(node + 1,) for node in range(last)]
-    if len(lap) == 1:
-        return _Graph(labels, (*onward, ()), frozenset([last]))
-    return _Graph(labels, (*onward, (len(prefix),)), frozenset())
-
-
-def _complete_graph(mission: Mission, atoms: list[Proposition], robot: int, start: str) -> _Graph:
-    cells = sorted({cell for atom in atoms for cell in mission.regions[atom.region]})
-    counted = [_counted(mission, atoms, robot, cell) for cell in (start, *cells)]
-    labels = tuple(map(_Label, dict.fromkeys([*counted, frozenset()])))
-    nodes = tuple(range(len(labels)))
-    return _Graph(labels, (nodes,) * len(nodes), frozenset(nodes))
+    return _Graph(labels, (*range(1, len(labels)), len(prefix)))

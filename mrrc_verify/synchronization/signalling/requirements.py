@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import permutations
 
-from mrrc_verify.problem.run import Plan, Run, SyncPlan, lockstep
+from mrrc_verify.problem.run import Moment, Plan, Run, SyncPlan, lockstep, parks
 from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, in_lockstep, spelt
@@ -70,8 +70,7 @@ class Requirements:
 
         if self._retimed and len(team) > _LARGEST_MINIMIZED:
             # A chain of n robots needs n moments, and their minimum takes about n² checks.
-            sync = lockstep(part.run)
-            sync = [sync, *fewer_moments(sync, holds)][-1]
+            sync = self._few_moments(part)
             if len(sync) > _MOST_MOMENTS_THINNED:
                 return sync
         else:
@@ -79,6 +78,20 @@ class Requirements:
         if len(team) > 2:
             sync = [sync, *fewer_participants(sync, team, holds)][-1]
         return sync
+
+    def _few_moments(self, part: Part) -> SyncPlan:
+        """Lockstep, without the moments that it can spare."""
+        run = part.run
+        sync, after_parking = lockstep(run), list[Moment]()
+        if parks(run):
+            # A moment at the end changes no word. It leaves one acceptance set in place of one a
+            # robot, of which Spot takes only 32.
+            sync, after_parking = sync[: len(run.prefix)], [Moment(run.suffix_start)]
+
+        def holds(fewer: SyncPlan) -> bool:
+            return not self._checker.refute(part, Plan((*fewer, *after_parking)))
+
+        return [sync, *fewer_moments(sync, holds)][-1]
 
     def _holds(self, part: Part, order: Order) -> bool:
         """With a pause after the prefix and one after the lap, a signal fits every precedence."""

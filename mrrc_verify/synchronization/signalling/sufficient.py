@@ -35,6 +35,7 @@ class OrderSearch:
     def __init__(self, checker: Checker, economy: Economy, weak_only: bool) -> None:
         self._checker, self._economy, self._weak_only = checker, economy, weak_only
         self._places = visiting_order(checker.run, checker.parts.exclusion)
+        self._deadline = checker.deadline
 
     def run(self) -> Order:
         order = _sufficient(self._checker, self._economy, self._places, retimed=False)
@@ -42,6 +43,8 @@ class OrderSearch:
             thinned = _thinned(order, lambda step: step)
             if thinned != order and self._economy.is_prompt(self._economy.plain(thinned)):
                 order = thinned
+        if not self._weak_only:  # this order will do, so leave time to verify it
+            self._deadline = self._deadline.share(0.5)
         with suppress(LimitError):  # the order that is known is worth having
             order = self._better(order, self._after_splitting(order))
             order = self._better(order, self._after_reordering(order))
@@ -63,7 +66,7 @@ class OrderSearch:
             if not more:
                 return found
             moments |= more
-            retimed = split(checker.problem, moments, self._places, checker.deadline)
+            retimed = split(checker.problem, moments, self._places, self._deadline)
             if retimed == checker.run:
                 return None
             order = found = self._by_way_of(retimed)
@@ -73,14 +76,14 @@ class OrderSearch:
         allowed = frozenset() if self._weak_only else self._places.groups
         if order.groups <= allowed:
             return None
-        retimed = SequentialSearch(self._checker.problem, self._checker.deadline).retimed()
+        retimed = SequentialSearch(self._checker.problem, self._deadline).retimed()
         return None if retimed is None else self._by_way_of(retimed)
 
     def _by_way_of(self, retimed: Run) -> Order:
         """An order for the retimed run, in the steps of the given one."""
         given = self._checker
         problem = given.problem.replace(run=retimed, sync=None, signals=None)
-        checker = Checker(problem, CheckSettings(given.backend, reduce=True), given.deadline)
+        checker = Checker(problem, CheckSettings(given.backend, reduce=True), self._deadline)
         places = visiting_order(retimed, checker.parts.exclusion)
         order = _sufficient(checker, Economy(problem, Order(), math.inf), places, retimed=True)
         given.checks += checker.checks

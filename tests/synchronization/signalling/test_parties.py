@@ -6,9 +6,13 @@ from itertools import permutations
 import pytest
 
 import mrrc_verify as mv
+from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.fuzzing import interleave
+from mrrc_verify.pipeline.alternatives import quietest
 from mrrc_verify.problem.run import with_cell
 from mrrc_verify.synchronization import sequential
+from mrrc_verify.synchronization.settings import SyncSettings
+from mrrc_verify.verification.settings import CheckSettings
 from tests.support import bare, require_backend
 
 
@@ -37,7 +41,7 @@ def party(formula, cells):
         ("!b U count(a) >= 3", "bababab"),
         ("!r1.a U count(b) >= 6", "abbbbbb"),
         ("(!b U count(a) >= 2) & (!c U count(b) >= 3)", "cbacbacb"),
-        pytest.param("!b U r9.a", "b" * 8 + "a" + "b" * 21, marks=pytest.mark.slow),
+        pytest.param("!b U r9.a", "b" * 8 + "a" + "b" * 25, marks=pytest.mark.slow),
     ],
 )
 def test_a_signal_a_robot_replaces_the_strong_moment(formula, cells, weak_only):
@@ -112,6 +116,15 @@ def test_a_search_that_gives_up_is_status_3(cli, monkeypatch, words):
     monkeypatch.setattr(sequential, "_WORK_OF_A_SEARCH", 0)
     result = cli(*words, "p.yaml", "--weak-only")
     assert result.status == 3 and "--weak-only" in result.err
+
+
+def test_a_proof_for_one_planned_run_is_none_for_the_mission():
+    problem = party("G (r1.a <-> r2.b)", "ab")
+    arguments = problem, [problem.run], 0, SyncSettings(weak_only=True), CheckSettings(), NEVER
+    with pytest.raises(mv.InfeasibleError):
+        quietest(*arguments)
+    with pytest.raises(mv.LimitError, match="there may be one"):
+        quietest(*arguments, planned=True)
 
 
 def test_the_lower_bound_is_a_number(cli):
