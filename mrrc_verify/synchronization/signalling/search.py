@@ -53,7 +53,7 @@ def find_signals(
         max_delay = _DEFAULT_DELAY if problem.avoid_collisions else math.inf
     cells = visiting_order(run, Exclusion.of(problem, run, {}))
     economy = Economy(problem, cells, max_delay)
-    order = OrderSearch(checker, economy, settings.weak_only).run()
+    order = OrderSearch(checker, economy, settings.weak_only, max_delay).run()
     plan = None
     if settings.weak_only and order.groups:
         _refuse_if_impossible(problem, order, deadline)

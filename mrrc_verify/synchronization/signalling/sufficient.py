@@ -29,18 +29,24 @@ from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.settings import CheckSettings
 
 _SMALLEST_TREE = 7  # for fewer robots the exact search does as well, and heeds the delay
+# Checking takes time exponential in the robots that go round in any order: seconds for 30 of them.
+_LARGEST_TREE_IN_A_LAP = 26
 
 
 class OrderSearch:
-    def __init__(self, checker: Checker, economy: Economy, weak_only: bool) -> None:
+    def __init__(
+        self, checker: Checker, economy: Economy, weak_only: bool, max_delay: float
+    ) -> None:
         self._checker, self._economy, self._weak_only = checker, economy, weak_only
         self._places = visiting_order(checker.run, checker.parts.exclusion)
         self._deadline = checker.deadline
+        # In a lap, chains wait longer than trees, but those of several steps merge into fewer.
+        self._largest_tree = _LARGEST_TREE_IN_A_LAP if math.isfinite(max_delay) else 0
 
     def run(self) -> Order:
         order = _sufficient(self._checker, self._economy, self._places, retimed=False)
         if order != self._places:
-            thinned = _thinned(order, lambda step: step)
+            thinned = _thinned(order, lambda step: step, self._largest_tree)
             if thinned != order and self._economy.is_prompt(self._economy.plain(thinned)):
                 order = thinned
         if not self._weak_only:  # this order will do, so leave time to verify it
@@ -96,7 +102,7 @@ class OrderSearch:
         def translated(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
             return frozenset(Precedence(origin(a), origin(b)) for a, b in precedences)
 
-        once, per_lap, groups = _thinned(order, origin)
+        once, per_lap, groups = _thinned(order, origin, self._largest_tree)
         groups = frozenset(frozenset(map(origin, group)) for group in groups)
         return Order(translated(once), translated(per_lap), groups)
 
@@ -136,27 +142,33 @@ def _origins(retimed: Run, run: Run) -> dict[Step, Step]:
     return dict(zip(moves(retimed), moves(run), strict=True))
 
 
-def _thinned(order: Order, origin: Callable[[Step], Step]) -> Order:
+def _thinned(order: Order, origin: Callable[[Step], Step], largest_tree_in_a_lap: int) -> Order:
     """An order that implies this one, with a tree for many moves that share a step of the run.
 
     If several robots each wait for several others, n - 1 signals through some of them will do.
     Merging cannot find that within one step. `origin` gives each move's step in the given run.
+    More moves of a lap than `largest_tree_in_a_lap` are put in a plain chain.
     """
     grouped = {step for group in order.groups for step in group}
 
-    def fewer(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
+    def fewer(precedences: frozenset[Precedence], largest_tree: float) -> frozenset[Precedence]:
         within = [p for p in precedences if origin(p.before).moment == origin(p.after).moment]
         graph, kept = nx.DiGraph(within), set(precedences)
         for steps in nx.weakly_connected_components(graph):
             if len(steps) < _SMALLEST_TREE or not steps.isdisjoint(grouped):
                 continue
             component = nx.transitive_reduction(graph.subgraph(steps))
-            if not nx.is_tree(component):
+            if len(steps) > largest_tree:
+                chain = list(nx.lexicographical_topological_sort(component))
+                kept.difference_update(graph.subgraph(steps).edges)
+                kept.update(map(Precedence, chain, chain[1:]))
+            elif not nx.is_tree(component):
                 kept.difference_update(graph.subgraph(steps).edges)
                 kept.update(_tree(component))
         return frozenset(kept)
 
-    return order._replace(once=fewer(order.once), per_lap=fewer(order.per_lap))
+    once, per_lap = fewer(order.once, math.inf), fewer(order.per_lap, largest_tree_in_a_lap)
+    return order._replace(once=once, per_lap=per_lap)
 
 
 def _tree(graph: "nx.DiGraph[Step]") -> Iterator[Precedence]:

@@ -73,8 +73,9 @@ def test_a_robot_that_could_go_first_but_must_not():
 def test_a_run_that_repeats(weak_only):
     problem = bare("G (count(b) == 0 | r3.a)", "yyyyyyy | xxxxxxx bbabbbb")
     found = signalled(problem, weak_only=weak_only)
-    assert (found.sync, found.lower_bound) == ((), (7, 0))
-    assert found.messages <= (12, 0)
+    assert (found.sync, found.messages, found.optimal) == ((), (7, 0), True)
+    prompt = signalled(problem, weak_only=weak_only, max_delay=0)
+    assert (prompt.sync, prompt.messages) == ((), (12, 0))
 
 
 def test_only_those_who_must_move_together_keep_a_strong_moment():
