@@ -39,3 +39,15 @@ def test_all_at_once(cli):
         require_backend(name)
     result = cli("verify", MODELS / "stuck_automaton.yaml", "--backend", "all", "--json")
     assert (result.status, result.json()["opinions"]) == (1, dict.fromkeys(BACKENDS, "violated"))
+
+
+def test_spot_takes_more_robots_than_it_has_acceptance_sets():
+    require_backend("spot")
+    rows = [["a"] * done + ["x"] * (34 - done) for done in range(35)]
+    problem = mv.Problem(
+        formula="F G (count(a) == 34)",
+        regions={"a": ["a"]},
+        run=mv.Run(rows[:-1], rows[-1:]),
+        sync=[mv.Moment(at) for at in range(1, 35) if at != 2],
+    )
+    assert mv.verify(problem, backend="spot")

@@ -11,6 +11,7 @@ from mrrc_verify.verification.backend import FEATURES
 
 _ONE_THREAD = threading.Lock()  # Spot and its bindings have global state
 _MOST_TRANSITIONS = 2_000
+_MOST_ACCEPTANCE_SETS = 32  # of an explicit automaton, in a default build of Spot
 _QUICK_OPERATORS, _MOST_OPERATORS = 6, 12
 
 
@@ -45,6 +46,7 @@ class SpotBackend(Backend):
         nodes = subformulas(query.mission.formula)
         operators = sum(isinstance(f, Op) and f.operator in TEMPORAL for f in nodes)
         large = operators > _MOST_OPERATORS or _is_large(query)
+        large = large or _fairness_sets(query) + operators > _MOST_ACCEPTANCE_SETS
         by_bdds = large if self._symbolic is None else self._symbolic
         refute = (symbolic if by_bdds and "symbolic" not in query.without else explicit).refute
         if timeout is not None and (large or operators > _QUICK_OPERATORS):
@@ -54,6 +56,14 @@ class SpotBackend(Backend):
             with _ONE_THREAD:
                 found = refute(query)
         return Answer(Verdict.VIOLATED, found) if found else Answer(Verdict.HOLDS)
+
+
+def _fairness_sets(query: Query) -> int:
+    """One for each robot, unless the whole team meets in every lap."""
+    lap_start = query.run.suffix_start
+    if any(moment.robots is None and moment.at >= lap_start for moment in query.sync):
+        return 1
+    return len(query.mission.robots)
 
 
 def _is_large(query: Query) -> bool:

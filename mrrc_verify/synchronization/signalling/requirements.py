@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import permutations
 
-from mrrc_verify.problem.run import Moment, Plan, Run, SyncPlan, lockstep, parks
+from mrrc_verify.problem.run import Plan, Run, SyncPlan, lockstep, parks
 from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
 from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, in_lockstep, spelt
@@ -82,14 +82,12 @@ class Requirements:
     def _few_moments(self, part: Part) -> SyncPlan:
         """Lockstep, without the moments that it can spare."""
         run = part.run
-        sync, after_parking = lockstep(run), list[Moment]()
-        if parks(run):
-            # A moment at the end changes no word. It leaves one acceptance set in place of one a
-            # robot, of which Spot takes only 32.
-            sync, after_parking = sync[: len(run.prefix)], [Moment(run.suffix_start)]
+        sync = lockstep(run)
+        if parks(run):  # a moment after the last move changes no word
+            sync = sync[: len(run.prefix)]
 
         def holds(fewer: SyncPlan) -> bool:
-            return not self._checker.refute(part, Plan((*fewer, *after_parking)))
+            return not self._checker.refute(part, Plan(fewer))
 
         return [sync, *fewer_moments(sync, holds)][-1]
 
