@@ -146,7 +146,9 @@ class Canvas:
         ]
         planned = queues(self.problem, plan)
         laps = [
-            made[-1] // s.lap_moves for made, s in zip(moves, planned, strict=True) if s.lap_moves
+            max(0, made[-1] - len(s.prefix)) // s.lap_moves
+            for made, s in zip(moves, planned, strict=True)
+            if s.lap_moves
         ]
         for (_, at, kind, _), party in meetings(planned, most := 1 + max(laps, default=0)).items():
             arrivals = {robot: bisect_left(moves[robot], made) for robot, made, _ in party}

@@ -92,9 +92,11 @@ class _Product:
                 elif now.kind in ("weak", "strong"):
                     key = now.moment, now.lap, now.party[0]
                     parties.setdefault(key, []).append((move, move - stays[-1]))
-        step = all_of(steps)
-        for party in parties.values():
-            step -= any_of(begun for _, begun in party) - all_of(move for move, _ in party)
+        together = [
+            all_of(move for move, _ in party) | -any_of(begun for _, begun in party)
+            for party in parties.values()
+        ]
+        step = all_of(steps) & all_of(together)
         if self.automaton.acceptance == "paper":
             step -= all_of(stays) - self._resting(range(len(self.programs)))
         variables = sorted(variable for bits in self.bits.values() for variable in bits)
