@@ -12,7 +12,7 @@ from benchmarks.floors import trips
 from benchmarks.timing import ours, print_table
 from benchmarks.yard import fleet as vehicles
 from benchmarks.yard.mosquitto import PROGRAM, Listener, Mosquitto
-from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.precedence import MovePrecedence
 
 _AHEAD = 200  # more than any route, so that each update answers another vehicle's state
 
@@ -30,7 +30,7 @@ def planned(robots, side):
 
 def latencies(problem, heard):
     """For each update: the time since the last report that its first new node waited for."""
-    precedence, reported, updates = Precedence(problem), defaultdict(list), set()
+    precedence, reported, updates = MovePrecedence(problem), defaultdict(list), set()
     index = {robot.vehicle: number for number, robot in enumerate(problem.robots)}
     for time, topic, payload in heard:
         vehicle, _, kind = topic.removeprefix("uagv/v2/").rpartition("/")

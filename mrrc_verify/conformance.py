@@ -13,7 +13,7 @@ from mrrc_verify.pipeline.verify import verify
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import Moment, PlannedSignal, Run
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import Backend, Verdict, foreign
+from mrrc_verify.verification.backend import Backend, Verdict, unsupported_features
 from mrrc_verify.verification.queries import query_of
 from mrrc_verify.verification.registry import get_backend
 
@@ -50,7 +50,7 @@ class Case:
 
 def concerns(case: Case, backend: str | Backend) -> bool:
     with suppress(BackendError):  # one that does not load fails every case
-        return not foreign(query_of(case.problem), get_backend(backend).understands)
+        return not unsupported_features(query_of(case.problem), get_backend(backend).understands)
     return True
 
 

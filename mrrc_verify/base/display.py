@@ -30,22 +30,22 @@ def excerpt(rows: Sequence[Sequence[str]]) -> tuple[list[str], bool]:
     kept = min(len(rows[0]), WIDTH // 3)
     while True:
         lines = table([[*row[: kept - 1], row[-1]] for row in rows])
-        if kept <= 3 or max(map(_width, lines)) <= WIDTH:
+        if kept <= 3 or max(map(text_width, lines)) <= WIDTH:
             return lines, kept == len(rows[0])
         kept -= 1
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Indented lines with the columns aligned."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*rows, strict=True)]
 
     def padded(text: str, width: int) -> str:
-        return text + " " * (width - _width(text))
+        return text + " " * (width - text_width(text))
 
     return ["  ".join(["", *map(padded, row, widths)]).rstrip() for row in rows]
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     """The columns that a terminal gives the text: two for a Chinese character."""
     return sum((east_asian_width(c) in "WF") + (not combining(c)) for c in text)
 

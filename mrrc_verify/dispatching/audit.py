@@ -8,7 +8,7 @@ their reports, with the plan's own continuation after them.
 from collections.abc import Iterable, Sequence
 
 from mrrc_verify.base.errors import InternalError
-from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.formula.mission import evaluator_of
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import with_cell
@@ -23,7 +23,7 @@ MOST_MOVES = 100_000
 class Audit:
     """It raises `InternalError` at a finding, since the plan was verified."""
 
-    def __init__(self, problem: Problem, precedence: Precedence, nodes: Sequence[int]) -> None:
+    def __init__(self, problem: Problem, precedence: MovePrecedence, nodes: Sequence[int]) -> None:
         self._problem, self._precedence, self._unfolding = problem, precedence, precedence.unfolding
         self._walk, taken = precedence.walk_to(nodes)
         self._word = self._moves(taken)
@@ -67,7 +67,7 @@ class Audit:
     def _lap_ends(self, more: int) -> list[int]:
         """The steps with which each crew has finished its present block, and so many more."""
         stem, period, ends = self._unfolding.stem, self._unfolding.period, list(self._walk.done)
-        for crew in self._unfolding.crews:
+        for crew in self._unfolding.components:
             laps = max([0, *(-((stem[r] - ends[r]) // period[r]) for r in crew if period[r])])
             for robot in crew:
                 ends[robot] = stem[robot] + (laps + more) * period[robot]

@@ -19,7 +19,7 @@ from mrrc_verify.dispatching.messages import (
     Reached,
     State,
 )
-from mrrc_verify.dispatching.precedence import Clearance, Precedence
+from mrrc_verify.dispatching.precedence import Clearance, MovePrecedence
 from mrrc_verify.dispatching.resumption import Reports, drive_underway, fingerprint, progress
 from mrrc_verify.dispatching.settings import MOST_AHEAD, DispatchSettings
 from mrrc_verify.dispatching.site import Site
@@ -38,7 +38,7 @@ class Dispatcher:
     def __init__(
         self, problem: Problem, settings: DispatchSettings, token: str, now: float
     ) -> None:
-        self.precedence, self.site = Precedence(problem), Site(problem, settings)
+        self.precedence, self.site = MovePrecedence(problem), Site(problem, settings)
         self.lines = [Line(token, now) for _ in problem.team]
         self.goals = self.precedence.goals(settings.laps)
         self.ahead = [settings.ahead_on(route.once_round) for route in self.precedence.routes]

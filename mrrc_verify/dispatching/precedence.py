@@ -9,9 +9,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.laps import Timeline
 from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.specification import plan_of
-from mrrc_verify.verification.obedience import Timeline
 from mrrc_verify.verification.unfolding import Event, Unfolding, Walk
 
 
@@ -39,7 +39,7 @@ class Route:
         return len({self[node] for node in nodes}) < len(nodes)
 
 
-class Precedence:
+class MovePrecedence:
     def __init__(self, problem: Problem) -> None:
         run = problem.require_run()
         self.unfolding = Unfolding(run, problem.team, plan_of(problem))
@@ -87,7 +87,7 @@ class Precedence:
         """
         unfolding, goals = self.unfolding, [self.steps(*each) for each in enumerate(moves)]
         walk, taken, stem, period = Walk(unfolding), [], unfolding.stem, unfolding.period
-        for crew in unfolding.crews:
+        for crew in unfolding.components:
             lead = max(((goals[r] - stem[r]) // period[r] for r in crew if period[r]), default=0)
             # A signal lets its receiver get at most two laps ahead of its sender.
             if (laps := lead - 2 * len(crew)) > 0:
@@ -125,7 +125,9 @@ class Precedence:
 class Clearance:
     """Keeps, for each robot, the last node that it is cleared for."""
 
-    def __init__(self, precedence: Precedence, made: Sequence[int], cleared: Sequence[int]) -> None:
+    def __init__(
+        self, precedence: MovePrecedence, made: Sequence[int], cleared: Sequence[int]
+    ) -> None:
         self._precedence = precedence
         self._made, self._cleared = list(made), list(cleared)
         taken = precedence.taken(made)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from hashlib import sha256
 
 from mrrc_verify.dispatching.messages import OrderId, State
-from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.dispatching.settings import MOST_AHEAD
 from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.problem import Problem
@@ -42,7 +42,7 @@ def _are_put_back(vehicles: Sequence[Vehicle], reports: Reports) -> bool:
 
 
 def progress(
-    precedence: Precedence, vehicles: Sequence[Vehicle], reports: Reports
+    precedence: MovePrecedence, vehicles: Sequence[Vehicle], reports: Reports
 ) -> tuple[list[int], list[int]]:
     """Each vehicle's last reached node and its last released one.
 

@@ -12,7 +12,8 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.problem import Problem, Unicycle
-from mrrc_verify.problem.run import Plan, PlannedSignal, Run, lap_of, repeats
+from mrrc_verify.problem.laps import lap_of
+from mrrc_verify.problem.run import Plan, PlannedSignal, Run, repeats
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 from mrrc_verify.world.polygon import Point, Polygon

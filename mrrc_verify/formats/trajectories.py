@@ -7,12 +7,13 @@ from functools import lru_cache
 
 from mrrc_verify.simulation.comparison import Comparison
 from mrrc_verify.simulation.trace import State, crossings
+from mrrc_verify.simulation.trial import trace_of
 
 _MOST_ROWS = 200_000  # on a graph; past that, changes of speed are no sampled times
 
 
 def trajectories_csv(driven: Comparison) -> str:
-    trace, team = driven.plan._trace, driven.strategies
+    trace, team = trace_of(driven.plan), driven.strategies
     times = trace.times
     if driven.problem.map is None and len(times) * len(team) > _MOST_ROWS:
         times = sorted({trace.end, *(time for track in trace.tracks for time in crossings(track))})

@@ -7,7 +7,7 @@ PRECEDENCE = {"->": 1, "<->": 1, "|": 2, "xor": 3, "&": 4, "U": 5, "R": 5, "W": 
 CONSTANTS = {"true": True, "1": True, "⊤": True, "false": False, "0": False, "⊥": False}
 
 
-def spelt(name: str) -> str:
+def quoted_if_needed(name: str) -> str:
     """The name as a formula has it: in quotes, if it could be read as anything else."""
     reserved = name in PRECEDENCE or name in ("V", "count") or name.lower() in CONSTANTS
     if re.fullmatch(r"[^\W\d]\w*", name) and name.strip("FGX") and not reserved:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from mrrc_verify.formula.lexicon import CONSTANTS, spelt
+from mrrc_verify.formula.lexicon import CONSTANTS, quoted_if_needed
 
 TEMPORAL = frozenset("GFURWM")
 RELATIONS: dict[str, Callable[[int, int], bool]] = {
@@ -91,9 +91,13 @@ def to_text(formula: Formula, regions: Collection[str] = ()) -> str:
         case Const(value):
             return next(s for s in CONSTANTS if CONSTANTS[s] == value and s not in regions)
         case Atom(region, robot):
-            return spelt(region) if robot is None else f"{spelt(robot)}.{spelt(region)}"
+            return (
+                quoted_if_needed(region)
+                if robot is None
+                else f"{quoted_if_needed(robot)}.{quoted_if_needed(region)}"
+            )
         case Count(region, relation, bound):
-            return f"count({spelt(region)}) {relation} {bound}"
+            return f"count({quoted_if_needed(region)}) {relation} {bound}"
     unary = len(formula.operands) == 1
     parts = [
         f"({to_text(f, regions)})"

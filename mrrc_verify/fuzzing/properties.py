@@ -49,10 +49,11 @@ from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import Moment, Plan, Run, lockstep, parks
 from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.simulation.trial import trace_of
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_json, to_yaml
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.unfolding import Deadlock, has_circle
+from mrrc_verify.verification.unfolding import Deadlock, has_deadlock
 
 Data = dict[str, Any]
 """An example, as the content of a problem file."""
@@ -307,7 +308,7 @@ def driving(data: Data, subject: Subject) -> None:
     assert problem.unicycle and simulation
     trial = simulation.plan
     _require(trial.followed and trial.satisfied and not trial.missed, "the robots leave the plan")
-    for samples in trial._trace.samples:
+    for samples in trace_of(trial).samples:
         for *_, v, omega in (sample.state for sample in samples):
             worst = max(
                 abs(v) / problem.unicycle.max_speed, abs(omega) / problem.unicycle.max_turn_rate
@@ -319,7 +320,7 @@ def dispatch(data: Data, subject: Subject) -> None:
     given = Problem.from_dict(data)
     weak = [replace(moment, type="weak") for moment in given.sync or ()]
     problem = with_positions(given.replace(sync=weak))
-    if has_circle(problem.require_run(), problem.team, plan_of(problem)):
+    if has_deadlock(problem.require_run(), problem.team, plan_of(problem)):
         return
     random = Random(seed := to_json(problem.to_dict()))  # so that a finding can be replayed
     holds = not subject.refute(problem, reduce=True)

@@ -10,7 +10,7 @@ from mrrc_verify.fuzzing.brute_force import collide
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.run import SYNC_TYPES, Moment, Plan, PlannedSignal, Run, with_cell
 from mrrc_verify.problem.signals import misnumbered, without_way_back
-from mrrc_verify.synchronization.signalling.order import spelt, visiting_order
+from mrrc_verify.synchronization.signalling.order import to_plan, visiting_order
 from mrrc_verify.verification.exclusion import Exclusion
 
 _RADII = st.sampled_from((0.1, 0.3, 0.1, 0.6))
@@ -100,7 +100,7 @@ def _bodies(draw: st.DrawFn) -> Problem:
 def near_misses(draw: st.DrawFn, bodies: bool = False) -> Problem:
     """Fleets under a signal for each visitor of a cell, with a few dropped, shifted or added."""
     run = (problem := draw(_bodies() if bodies else fleets())).require_run()
-    sync, planned = spelt(visiting_order(run, Exclusion.of(problem, run, {})), run, problem.team)
+    sync, planned = to_plan(visiting_order(run, Exclusion.of(problem, run, {})), run, problem.team)
     signals = draw(_signals(problem, 1))
     for signal in planned:
         if (slip := draw(st.integers(0, 5 * len(planned)))) != 1:

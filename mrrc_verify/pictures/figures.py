@@ -19,8 +19,9 @@ from mrrc_verify.problem.loading import sketch
 from mrrc_verify.problem.specification import Specification, partition_of, radii_of
 from mrrc_verify.problem.team import start_point
 from mrrc_verify.simulation.comparison import Comparison
-from mrrc_verify.simulation.network import network_of
+from mrrc_verify.simulation.graph_layout import graph_layout_of
 from mrrc_verify.simulation.trace import placed
+from mrrc_verify.simulation.trial import trace_of
 from mrrc_verify.world.polygon import Point
 
 _ROBOTS = ["#009e73", "#0072b2", "#d55e00", "#cc79a7", "#e69f00", "#56b4e9", "#8a6fd1"]
@@ -47,7 +48,7 @@ def partition(problem: Specification | _Draft | Mapping[str, Any]) -> Figure:
         for name, centre in centres.items() if len(centres) <= _MOST_LABELS else ():
             sheet.label(name, centre, (0, -4, 4, -8, 8), 6, color="0.4")
     else:
-        sheet = graph_sheet(shown, network := network_of(shown))
+        sheet = graph_sheet(shown, network := graph_layout_of(shown))
         _starts(sheet, shown, network.places)
         name_nodes(sheet, shown, network)
     return sheet.figure
@@ -55,11 +56,11 @@ def partition(problem: Specification | _Draft | Mapping[str, Any]) -> Figure:
 
 def trajectories(simulation: Comparison) -> Figure:
     """The paths that the robots drove under the plan, with a ring where each waited."""
-    problem, tracks = simulation.problem, simulation.plan._trace.tracks
+    problem, tracks = simulation.problem, trace_of(simulation.plan).tracks
     if problem.map:
         sheet = map_sheet(problem)
     else:
-        sheet = graph_sheet(problem, network := network_of(problem))
+        sheet = graph_sheet(problem, network := graph_layout_of(problem))
         name_nodes(sheet, problem, network)
         if not network.metric:
             pairs = zip(tracks, simulation.strategies, strict=True)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mrrc_verify.pictures.ground import Sheet, region_colours
 from mrrc_verify.problem.specification import Specification
-from mrrc_verify.simulation.network import Lattice, Network
+from mrrc_verify.simulation.graph_layout import GraphLayout, Lattice
 from mrrc_verify.world.polygon import Point
 
 _ROOMY = 32  # points between the cells of a grid, from which their names fit
@@ -18,7 +18,7 @@ _MOST_NAMES = 400
 _MOST_CROWDED_REGIONS = 120
 
 
-def graph_sheet(problem: Specification, network: Network) -> Sheet:
+def graph_sheet(problem: Specification, network: GraphLayout) -> Sheet:
     places, count = network.places, len(network.places)
     sheet = Sheet(network.extent, 6.5 if count <= 20 else 9 if count <= 2500 else 12)
     if network.metric:
@@ -42,7 +42,7 @@ def graph_sheet(problem: Specification, network: Network) -> Sheet:
     return sheet
 
 
-def name_nodes(sheet: Sheet, problem: Specification, network: Network) -> None:
+def name_nodes(sheet: Sheet, problem: Specification, network: GraphLayout) -> None:
     """As many names as there is room for. A large grid has them on its axes."""
     count, gap = len(network.places), network.spacing * sheet.scale
     if count <= _MOST_NAMES and (gap >= _ROOMY or not network.grid):

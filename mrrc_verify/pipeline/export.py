@@ -7,7 +7,7 @@ from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import TRUE
 from mrrc_verify.problem import Problem
 from mrrc_verify.verification.automaton import Acceptance
-from mrrc_verify.verification.backend import foreign
+from mrrc_verify.verification.backend import unsupported_features
 from mrrc_verify.verification.queries import query_of
 
 
@@ -28,6 +28,6 @@ def export(
         return encoder.abstraction(alone, [problem.abstractions[problem.team.index(robot)]])
     if team:
         return encoder.abstraction(problem.mission, problem.abstractions)
-    if unknown := foreign(query := query_of(problem, acceptance), encoder.understands):
+    if unknown := unsupported_features(query := query_of(problem, acceptance), encoder.understands):
         raise ProblemError(f"the format {format!r} does not declare that it understands {unknown}")
     return encoder.automaton(query)

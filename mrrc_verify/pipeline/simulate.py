@@ -21,7 +21,7 @@ from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.storage.output import write_into
 from mrrc_verify.verification.backend import Backend
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.explanation.necessity import Need, needs
+from mrrc_verify.verification.explanation.necessity import Necessity, necessities
 from mrrc_verify.verification.settings import CheckSettings
 
 _SECONDS_FOR_REASONS = 20
@@ -32,7 +32,7 @@ class Simulation(Comparison):
     """The plan, lockstep and no synchronization, driven under the same disturbances."""
 
     _checking: CheckSettings = field(repr=False)
-    _needs: list[Need] = field(default_factory=list, init=False, repr=False, compare=False)
+    _needs: list[Necessity] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __str__(self) -> str:
         lines = [f"Simulation {extent(self)}:", *table(figures(self))]
@@ -69,10 +69,10 @@ class Simulation(Comparison):
         """A drive proves nothing, so its report asks a checker."""
         return verified(self.problem, self._checking, Deadline(_SECONDS_FOR_REASONS))._headline()
 
-    def _reasons(self, deadline: Deadline) -> list[Need]:
+    def _reasons(self, deadline: Deadline) -> list[Necessity]:
         if not self._needs:
             until = deadline.at_most(_SECONDS_FOR_REASONS)
-            self._needs.extend(needs(Checker(self.problem, self._checking, until)))
+            self._needs.extend(necessities(Checker(self.problem, self._checking, until)))
         return self._needs
 
     def _repr_html_(self) -> str:

@@ -17,7 +17,7 @@ from mrrc_verify.storage.output import write_files
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.backend import Backend, Verdict
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.explanation.advice import UNTANGLE, another_plan, another_run
+from mrrc_verify.verification.explanation.advice import DEADLOCK_ADVICE, another_plan, another_run
 from mrrc_verify.verification.explanation.notes import notes_on_any_verdict, notes_on_holds
 from mrrc_verify.verification.explanation.story import Counterexample, explain
 from mrrc_verify.verification.explanation.vacuity import caveats, constants
@@ -171,7 +171,9 @@ def _opinion(problem: Problem, settings: CheckSettings, deadline: Deadline) -> V
     except NoAnswerError as error:
         return Verification(problem, Verdict.UNKNOWN, name, reason=str(error))
     except Deadlock as circle:
-        return Verification(problem, Verdict.VIOLATED, name, advice=UNTANGLE, deadlock=str(circle))
+        return Verification(
+            problem, Verdict.VIOLATED, name, advice=DEADLOCK_ADVICE, deadlock=str(circle)
+        )
     if refuted is None:
         return Verification(problem, Verdict.HOLDS, name)
     found = explain(*refuted)

@@ -168,11 +168,6 @@ def parks(run: Run) -> bool:
     return len(set(run.suffix)) == 1
 
 
-def lap_of(run: Run, moment: int) -> int:
-    """How many laps after `run.wrap(moment)` this moment comes. The prefix counts to lap 0."""
-    return (moment - run.wrap(moment)) // len(run.suffix)
-
-
 def visitors_of(run: Run, cells: Iterable[str]) -> set[int]:
     """The robots that are ever in one of these cells, by index."""
     return {robot for cell in cells for robot in run.visitors.get(cell, ())}

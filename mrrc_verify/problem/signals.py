@@ -47,7 +47,7 @@ def with_ways_back(run: Run, team: Sequence[str], plan: Plan) -> Plan:
     return plan
 
 
-def crews(run: Run, team: Sequence[str], plan: Plan) -> tuple[tuple[int, ...], ...]:
+def components(run: Run, team: Sequence[str], plan: Plan) -> tuple[tuple[int, ...], ...]:
     """The groups of robots, by index, that hear from each other in every lap."""
     crew = {name: [robot] for robot, name in enumerate(team)}
     for first, second in links(run, team, plan):

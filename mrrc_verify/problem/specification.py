@@ -15,8 +15,8 @@ from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan, edges_of
 from mrrc_verify.problem.team import Robot, Unicycle, start_point
 from mrrc_verify.world import Abstraction, Graph, Map
-from mrrc_verify.world.grain import Grain
 from mrrc_verify.world.map import cut
+from mrrc_verify.world.mesh_settings import MeshSettings
 from mrrc_verify.world.polygon import Point, polygon_of
 
 if TYPE_CHECKING:
@@ -191,11 +191,11 @@ class Specification:
         return [tight[radius] for radius in radii]
 
     @cached_property
-    def _grain(self) -> Grain:
+    def _grain(self) -> MeshSettings:
         starts = tuple(map(start_point, self.robots))
         # Names of cells keep their meaning, whatever the objective.
         metric = self.objective == "distance" and self.run is None and all(starts)
-        return Grain(radii_of(self), self.avoid_collisions, starts, metric)
+        return MeshSettings(radii_of(self), self.avoid_collisions, starts, metric)
 
     @cached_property
     def _bodies(self) -> "Bodies | None":

@@ -12,9 +12,10 @@ from mrrc_verify.problem.run import Moment, Plan
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.scenes import Canvas
-from mrrc_verify.simulation.comparison import Comparison, extent, figures, trials
+from mrrc_verify.simulation.comparison import Comparison, extent, figures, plans_of, trials
+from mrrc_verify.simulation.trial import trace_of
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.verification.explanation.necessity import Need
+from mrrc_verify.verification.explanation.necessity import Necessity
 from mrrc_verify.verification.explanation.story import Counterexample
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
@@ -22,11 +23,11 @@ _TITLES = {"plan": "The plan", "lockstep": "Lockstep", "unsynchronized": "No syn
 
 
 def simulation_page(
-    driven: Comparison, needs: Sequence[Need], headline: Headline, warning: str | None
+    driven: Comparison, needs: Sequence[Necessity], headline: Headline, warning: str | None
 ) -> str:
     canvas, scenes = Canvas(driven.problem), []
     for name, trial in trials(driven).items():
-        scene = canvas.drive(trial._trace, driven._plans[name], driven.laps)
+        scene = canvas.drive(trace_of(trial), plans_of(driven)[name], driven.laps)
         scenes.append({"title": _TITLES[name], **scene})
     noise = ", ".join(f"{name} {value:g}" for name, value in vars(driven.disturbances).items())
     comparison = {
@@ -37,7 +38,7 @@ def simulation_page(
     return _page(canvas, scenes, headline, moments=moments, comparison=comparison, warning=warning)
 
 
-def _reason(canvas: Canvas, need: Need) -> dict[str, Any]:
+def _reason(canvas: Canvas, need: Necessity) -> dict[str, Any]:
     entry, found = need.entry, need.without_it
     if isinstance(entry, Moment):
         reason, title = {"name": str(entry), "type": entry.type}, f"Without moment {entry.at}"

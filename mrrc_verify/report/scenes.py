@@ -27,9 +27,9 @@ class Canvas:
         if problem.map:
             xs, ys = zip(*problem.map.boundary, strict=True)
         else:
-            from mrrc_verify.simulation.network import network_of  # loads numpy
+            from mrrc_verify.simulation.graph_layout import graph_layout_of  # loads numpy
 
-            self._network = network_of(problem, _MOST_CELLS)
+            self._network = graph_layout_of(problem, _MOST_CELLS)
             xs, ys = zip(*self._network.extent, strict=True)
         self._left, self._top = min(xs), max(ys)
         self._scale = 1000 / max(max(xs) - min(xs), max(ys) - min(ys))

@@ -1,5 +1,6 @@
 """A plan beside lockstep and no synchronization, under the same disturbances."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -57,6 +58,11 @@ class Comparison:
             settings = DriveSettings(self.laps, self.seed, self.disturbances)
             self._done[plan] = drive(self.problem, self.strategies, plan, settings, deadline)
         return self._done[plan]
+
+
+def plans_of(driven: Comparison) -> Mapping[str, Plan]:
+    """The plan of each drive, by the drive's name."""
+    return driven._plans
 
 
 def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Trial]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mrrc_verify.base.display import WIDTH, _width, shortened
+from mrrc_verify.base.display import WIDTH, shortened, text_width
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem.specification import radii_of
 from mrrc_verify.simulation.comparison import Comparison
 from mrrc_verify.simulation.trace import Trace, visits
+from mrrc_verify.simulation.trial import trace_of
 from mrrc_verify.world.spots import OVERLAP
 
 _STRETCH = 64  # times that are looked at together; few pairs of robots come near in so few
@@ -24,7 +25,7 @@ def warning_of(driven: Comparison) -> str | None:
     """One line on the first encounter of the plan's drive."""
     if driven.problem.avoid_collisions or len(team := driven.problem.team) < 2:
         return None
-    found = first_encounter(driven.plan._trace, driven.strategies, radii_of(driven.problem))
+    found = first_encounter(trace_of(driven.plan), driven.strategies, radii_of(driven.problem))
     if found is None:
         return None
     time, robots, place = found
@@ -35,7 +36,7 @@ def warning_of(driven: Comparison) -> str | None:
         else:
             where = f"collide at ({place[0]:.1f}, {place[1]:.1f})"
         line = f"Warning: {one} and {other} {where} at {time:.1f} s; set avoid_collisions: true"
-        if _width(line) <= WIDTH - 2:
+        if text_width(line) <= WIDTH - 2:
             break
     return line
 

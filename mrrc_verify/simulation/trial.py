@@ -44,6 +44,11 @@ class Trial:
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
 
+def trace_of(trial: Trial) -> Trace:
+    """The drive's samples. They are no part of the public interface."""
+    return trial._trace
+
+
 def judge(
     trace: Trace, problem: Problem, driven: Plan, planned: Sequence[Strategy], laps: int
 ) -> Trial:

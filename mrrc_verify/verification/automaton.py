@@ -51,7 +51,7 @@ class TeamAutomaton:
         check_acceptance(acceptance, plan, len(robots))
         self._lap_moments = [at for at in self.participants if at >= run.suffix_start]
         unfolding = Unfolding(run, self.robots, plan)
-        self.crews = unfolding.crews
+        self.crews = unfolding.components
         """Groups that wait for each other in every lap. If one member goes on, all do."""
         self.programs = programs_of(unfolding)
         self.initial = self._settle([0] * len(robots))

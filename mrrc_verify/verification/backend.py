@@ -50,7 +50,7 @@ FEATURES = frozenset({"signals", "parties"})
 """What a plan may have that a plugin must declare: signals, and several parties at one moment."""
 
 
-def foreign(query: Query, understood: Collection[str]) -> str:
+def unsupported_features(query: Query, understood: Collection[str]) -> str:
     """What the query has that is not understood, in words; empty if there is nothing."""
     if query.signals and "signals" not in understood:
         return "signals"

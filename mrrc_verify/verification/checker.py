@@ -26,7 +26,7 @@ from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Plan, Run
 from mrrc_verify.problem.specification import requirements_of
 from mrrc_verify.verification.automaton import check_acceptance
-from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, foreign
+from mrrc_verify.verification.backend import Answer, Execution, Query, Verdict, unsupported_features
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.parts import Part, Parts
 from mrrc_verify.verification.queries import mission_on
@@ -112,7 +112,7 @@ class Checker:
     def failures(self, clocks: Clocks) -> Iterator[tuple[Part, Execution]]:
         """Each part of the formula that the plan breaks, with an execution in the part's cells."""
         plan = clocks.unfolding.plan
-        by_order = bool(foreign(self._query(self.problem.mission, self.run, plan), ()))
+        by_order = bool(unsupported_features(self._query(self.problem.mission, self.run, plan), ()))
         partial = any(moment.robots for moment in plan.sync)
         for part in self.parts.formula:
             self.deadline.check()
@@ -145,7 +145,7 @@ class Checker:
 
     def _decide(self, query: Query) -> Execution | None:
         name = self.backend.name
-        if unknown := foreign(query, self.backend.understands):
+        if unknown := unsupported_features(query, self.backend.understands):
             raise BackendError(
                 f"{name} does not declare that it understands {unknown}; try another"
             )

@@ -6,12 +6,12 @@ together. Both repeat, so a few laps decide it, unless one robot laps another an
 """
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from mrrc_verify.problem.run import Cells, Moment, Run
+from mrrc_verify.problem.laps import Timeline
+from mrrc_verify.problem.run import Moment, Run
 from mrrc_verify.verification.backend import Execution
 
 
@@ -22,32 +22,6 @@ class Breach(NamedTuple):
     step: float
     ahead: int
     behind: int
-
-
-class Timeline:
-    """The steps at which one robot moves along a lasso."""
-
-    def __init__(self, prefix: Sequence[Cells], cycle: Sequence[Cells], robot: int) -> None:
-        track = [cells[robot] for cells in (*prefix, *cycle, cycle[0])]
-        steps = [t for t in range(1, len(track)) if track[t] != track[t - 1]]
-        self.once = [t for t in steps if t <= len(prefix)]
-        self.repeated = steps[len(self.once) :]
-        self._loop, self.period = len(prefix), len(cycle)
-
-    def made(self, step: int) -> int:
-        """The robot's moves up to and with this step."""
-        rounds = max(0, (step - self._loop) // self.period)
-        repeated = bisect_right(self.repeated, step - rounds * self.period)
-        return bisect_right(self.once, step) + rounds * len(self.repeated) + repeated
-
-    def time(self, move: int) -> float:
-        """The step of the robot's n-th move; 0 for n = 0."""
-        if move <= len(self.once):
-            return self.once[move - 1] if move else 0
-        if not self.repeated:
-            return math.inf
-        rounds, index = divmod(move - len(self.once) - 1, len(self.repeated))
-        return self.repeated[index] + rounds * self.period
 
 
 def breaches(

@@ -7,7 +7,7 @@ Where signals repeat, the lists hold enough laps to tell a sender that is ahead 
 from dataclasses import dataclass
 from typing import Literal
 
-from mrrc_verify.problem.run import lap_of
+from mrrc_verify.problem.laps import lap_of
 from mrrc_verify.verification.clocks import Clocks
 from mrrc_verify.verification.unfolding import Step, Unfolding
 
@@ -38,7 +38,7 @@ class Instruction:
 def programs_of(unfolding: Unfolding) -> tuple[tuple[Instruction, ...], ...]:
     run, stem, period = unfolding.run, unfolding.stem, unfolding.period
     clocks, laps = Clocks(unfolding), {}
-    for crew in unfolding.crews:
+    for crew in unfolding.components:
         laps.update(dict.fromkeys(crew, _laps(unfolding, clocks, crew)))
     sizes = [stem[robot] + (laps[robot] * period[robot] or 1) for robot in unfolding.team]
 

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.base.errors import InfeasibleError
 from mrrc_verify.problem.run import Plan, Run, repeats
-from mrrc_verify.problem.signals import crews
+from mrrc_verify.problem.signals import components
 
 Event: TypeAlias = tuple[int, int]
 """A robot, and the number of steps that it has taken before this one."""
@@ -75,8 +75,8 @@ class Unfolding:
         return [self.before(robot, last + 1) for robot, last in enumerate(ends)]
 
     @cached_property
-    def crews(self) -> tuple[tuple[int, ...], ...]:
-        return crews(self.run, self.robots, self.plan)
+    def components(self) -> tuple[tuple[int, ...], ...]:
+        return components(self.run, self.robots, self.plan)
 
     def through(self, block: int) -> list[int]:
         """Each robot's steps up to the end of this block."""
@@ -149,7 +149,7 @@ class Unfolding:
             word.append(tuple(entered.get(robot, cell) for robot, cell in enumerate(word[-1])))
 
 
-def has_circle(run: Run, robots: Sequence[str], plan: Plan) -> bool:
+def has_deadlock(run: Run, robots: Sequence[str], plan: Plan) -> bool:
     """Whether robots wait for each other in a circle, so that the plan has no execution."""
     try:
         Unfolding(run, robots, plan)

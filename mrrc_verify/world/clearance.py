@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from mrrc_verify.world.grain import Grain
+from mrrc_verify.world.mesh_settings import MeshSettings
 
 _BEVEL = 1.1  # how far a corner's margin may reach, in radii: more makes fewer cells
 _SIDE = 5  # of a cell, in radii, where there is no reason for another
@@ -29,14 +29,14 @@ def inset(free: Any, radius: float) -> Any:
     return inner
 
 
-def largest_area(grain: Grain, scale: float, free: float) -> float:
+def largest_area(grain: MeshSettings, scale: float, free: float) -> float:
     """Of a cell in the open, on the grid."""
     radius = max(grain.radii) * scale
     usual = min(_triangle(_SIDE * radius), free / (_CELLS_A_ROBOT * len(grain.radii)))
     return _finer(max(usual, free / _MOST_CELLS), radius, grain.fineness)
 
 
-def largest_in_region(grain: Grain, scale: float, region: float) -> float:
+def largest_in_region(grain: MeshSettings, scale: float, region: float) -> float:
     """Robots meet in regions, so there should be room for several."""
     return _finer(region / _CELLS_A_REGION, max(grain.radii) * scale, grain.fineness)
 

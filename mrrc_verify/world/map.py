@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from mrrc_verify.world.grain import Grain
+from mrrc_verify.world.mesh_settings import MeshSettings
 from mrrc_verify.world.polygon import Polygon, polygon_of
 
 if TYPE_CHECKING:
@@ -31,18 +31,18 @@ class Map:
     @property
     def partition(self) -> "Partition":
         """The cells, triangulated if none are given, with their regions and neighbours."""
-        return cut(self, Grain())
+        return cut(self, MeshSettings())
 
     @cached_property
-    def _partitions(self) -> dict[Grain, "Partition"]:
+    def _partitions(self) -> dict[MeshSettings, "Partition"]:
         return {}
 
 
-def cut(world: Map, grain: Grain) -> "Partition":
+def cut(world: Map, grain: MeshSettings) -> "Partition":
     """The map's cells, or if it has none, some that are made for this."""
     from mrrc_verify.world.partition import Partition  # loads shapely
 
-    grain = grain if world.cells is None and (any(grain.radii) or grain.metric) else Grain()
+    grain = grain if world.cells is None and (any(grain.radii) or grain.metric) else MeshSettings()
     if grain not in world._partitions:
         parts = world.boundary, world.regions, world.obstacles, world.cells
         world._partitions[grain] = Partition(*parts, grain)

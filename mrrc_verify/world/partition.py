@@ -13,8 +13,8 @@ from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.storage.cell_limit import MAX_CELLS
 from mrrc_verify.world.bodies import Bodies
 from mrrc_verify.world.geometry import Frame
-from mrrc_verify.world.grain import Grain
 from mrrc_verify.world.graph import Graph
+from mrrc_verify.world.mesh_settings import MeshSettings
 from mrrc_verify.world.polygon import Point, Polygon
 from mrrc_verify.world.triangulation import triangulate
 
@@ -30,7 +30,7 @@ class Partition:
         regions: Mapping[str, Polygon],
         obstacles: Sequence[Polygon],
         cells: Mapping[str, Polygon] | None,
-        grain: Grain,
+        grain: MeshSettings,
     ) -> None:
         outlines = (boundary, *obstacles, *regions.values())
         if sum(map(len, outlines)) > MAX_CORNERS or len(cells or ()) > MAX_CELLS:

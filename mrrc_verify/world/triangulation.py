@@ -15,7 +15,7 @@ import shapely
 from mrrc_verify.base.errors import NoAnswerError, ProblemError
 from mrrc_verify.world.clearance import inset, largest_area, largest_in_region, pads
 from mrrc_verify.world.geometry import Frame
-from mrrc_verify.world.grain import Grain
+from mrrc_verify.world.mesh_settings import MeshSettings
 
 _CELLS_TO_MEASURE = 200  # at least, for distances; with fewer, a longer way round may seem shorter
 _MOST_ADDED = 50_000  # corners
@@ -26,7 +26,7 @@ def triangulate(
     boundary: shapely.Polygon,
     obstacles: Sequence[shapely.Polygon],
     regions: Sequence[shapely.Polygon],
-    grain: Grain,
+    grain: MeshSettings,
 ) -> list[list[list[float]]]:
     """Triangles that tile the free space and cross no region's edge, on the frame's grid.
 

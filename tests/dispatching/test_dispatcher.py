@@ -10,7 +10,7 @@ from mrrc_verify.dispatching import audit
 from mrrc_verify.dispatching.dispatcher import Dispatcher
 from mrrc_verify.dispatching.holdups import Holdups
 from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, OrderId, State
-from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.dispatching.resumption import fingerprint
 from mrrc_verify.dispatching.settings import DispatchSettings
 from tests.dispatching.plans import junction, patrol, run_of, team
@@ -246,7 +246,7 @@ def test_an_endless_patrol_stays_small(monkeypatch):
     ],
 )
 def test_the_audit_finds(changes, moves, words):
-    checked = audit.Audit(problem := junction(**changes), Precedence(problem), [0, 0, 0])
+    checked = audit.Audit(problem := junction(**changes), MovePrecedence(problem), [0, 0, 0])
     with pytest.raises(mv.InternalError, match=words):
         for number, robot in enumerate(moves, 1):
             checked.record(int(robot), moves[:number].count(robot))

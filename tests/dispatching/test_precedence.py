@@ -3,17 +3,17 @@ from dataclasses import replace
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from mrrc_verify.dispatching.precedence import Clearance, Precedence
+from mrrc_verify.dispatching.precedence import Clearance, MovePrecedence
 from mrrc_verify.fuzzing.signal_generators import near_misses, signalled
 from mrrc_verify.problem.specification import plan_of
-from mrrc_verify.verification.unfolding import Walk, has_circle
+from mrrc_verify.verification.unfolding import Walk, has_deadlock
 from tests.dispatching.plans import junction, patrol
 from tests.support import bare, signals
 
 
 def at_rest(problem):
     zeros = [0] * len(problem.team)
-    return Clearance(Precedence(problem), zeros, zeros)
+    return Clearance(MovePrecedence(problem), zeros, zeros)
 
 
 def test_a_node_is_cleared_by_the_report_that_the_signal_stands_for():
@@ -35,16 +35,16 @@ def test_nobody_waits_for_an_echo_of_its_own_moves():
 
 def test_the_last_lap_may_need_more_of_another_robot():
     problem = bare("true", "| ax by", signals=signals("r1 4 r2 2", "r2 2 r1 4"))
-    assert Precedence(problem).goals(3) == [7, 6]
-    assert Precedence(patrol()).goals(10**9) == [4 * 10**9] * 2
+    assert MovePrecedence(problem).goals(3) == [7, 6]
+    assert MovePrecedence(patrol()).goals(10**9) == [4 * 10**9] * 2
 
 
 @given(signalled() | near_misses(), st.lists(st.integers(0, 90), min_size=3, max_size=3))
 @settings(max_examples=60)
 def test_leaving_out_laps_changes_nothing(problem, moves):
     problem = problem.replace(sync=[replace(moment, type="weak") for moment in problem.sync])
-    assume(not has_circle(problem.run, problem.team, plan_of(problem)))
-    precedence = Precedence(problem)
+    assume(not has_deadlock(problem.run, problem.team, plan_of(problem)))
+    precedence = MovePrecedence(problem)
     moves = [min(n, route.end) for n, route in zip(moves, precedence.routes, strict=False)]
     (walk := Walk(precedence.unfolding)).reach_all([precedence.steps(*m) for m in enumerate(moves)])
     assert precedence.walk_to(moves)[0].done == walk.done

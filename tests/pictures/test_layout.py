@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import mrrc_verify as mv
-from mrrc_verify.simulation.network import network_of
+from mrrc_verify.simulation.graph_layout import graph_layout_of
 from mrrc_verify.world.layout import layout
 
 
@@ -39,7 +39,9 @@ def test_a_large_lattice_is_unfolded():
 
 def test_a_grids_names_give_its_places_and_its_walls():
     graph = mv.Graph([("x0y0", "x1y0"), ("x1y0", "x1y1")], directed=True)
-    network = network_of(mv.Problem(formula="true", graph=graph, robots=[mv.Robot("r", "x0y0")]))
+    network = graph_layout_of(
+        mv.Problem(formula="true", graph=graph, robots=[mv.Robot("r", "x0y0")])
+    )
     assert network.places == {"x0y0": (0, 0), "x1y0": (1, 0), "x1y1": (1, -1)}
     (wall,) = network.backdrop.obstacles
     assert (min(wall), max(wall)) == ((-0.5, -1.5), (0.5, -0.5))
@@ -48,4 +50,4 @@ def test_a_grids_names_give_its_places_and_its_walls():
 
 def test_of_a_huge_graph_only_the_run_is_shown():
     problem = mv.Problem(formula="true", graph=nx.path_graph(9), run=mv.Run([], ["3", "4"]))
-    assert [len(network_of(problem, most).places) for most in (9, 8)] == [9, 2]
+    assert [len(graph_layout_of(problem, most).places) for most in (9, 8)] == [9, 2]

@@ -15,7 +15,7 @@ from mrrc_verify.synchronization.signalling.baseline import Baseline
 from mrrc_verify.synchronization.signalling.horizon import Horizon, Laps, Once, weights_of
 from mrrc_verify.synchronization.signalling.merging import merged, reduced
 from mrrc_verify.synchronization.signalling.network import Array, Links
-from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, order_of, spelt
+from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, order_of, to_plan
 from mrrc_verify.synchronization.signalling.timing import Delays
 
 _USED = 0.9  # of the delay allowed, since the mean of other samples will differ
@@ -85,14 +85,14 @@ class Economy:
 
         if parks(run):
             once = fewest(Once(run, self._weights, order), self._limit, deadline)
-            return spelt(order._replace(once=once), run, team)
+            return to_plan(order._replace(once=once), run, team)
         per_lap = fewest(Laps(run, self._weights, order), self._limit, deadline.share(0.5))
-        laps = spelt(Order(per_lap=frozenset(map(self._sent_late, per_lap))), run, team)
+        laps = to_plan(Order(per_lap=frozenset(map(self._sent_late, per_lap))), run, team)
         order = self._fitting(order._replace(per_lap=order_of(laps, run, team).per_lap))
         start, limit = Once(run, self._weights, order), None
         if merging and self._limit is not None:  # the way into the laps is bounded likewise
             limit = Delays(start).times(start.links) * (1 + self._allowed)
-        plan = spelt(order._replace(once=fewest(start, limit, deadline)), run, team)
+        plan = to_plan(order._replace(once=fewest(start, limit, deadline)), run, team)
         return with_ways_back(run, team, plan)
 
     def _sent_late(self, link: Precedence) -> Precedence:

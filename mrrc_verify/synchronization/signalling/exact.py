@@ -15,7 +15,7 @@ from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, Traffic
 from mrrc_verify.problem.signals import links, misnumbered, without_way_back
 from mrrc_verify.synchronization.signalling.schedule import Schedule
 from mrrc_verify.verification.checker import Checker
-from mrrc_verify.verification.unfolding import has_circle
+from mrrc_verify.verification.unfolding import has_deadlock
 
 _MOST_ROBOTS, _MOST_ENTRIES = 6, 6_000
 # Work is counted, so that the result does not depend on the machine. A unit is some microseconds.
@@ -146,7 +146,7 @@ class ExactSearch:
         self._spend(_WORK_OF_A_CIRCLE)
         plan = self._plan(chosen)
         seats = [(m.at, name) for m in plan.sync for name in m.robots or self._team]
-        if len(set(seats)) == len(seats) and not has_circle(self._run, self._team, plan):
+        if len(set(seats)) == len(seats) and not has_deadlock(self._run, self._team, plan):
             return False
         for number in chosen:
             self._circles.setdefault(number, []).append(own)

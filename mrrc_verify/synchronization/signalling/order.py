@@ -81,7 +81,7 @@ def visiting_order(run: Run, exclusion: Exclusion) -> Order:
     return joined([in_lockstep(run, handovers())]) if exclusion else Order()
 
 
-def spelt(order: Order, run: Run, team: Sequence[str]) -> Plan:
+def to_plan(order: Order, run: Run, team: Sequence[str]) -> Plan:
     """A signal for each precedence. Those that come once must have an end in the prefix."""
     signals = []
     for before, after in order.once | order.per_lap:

@@ -12,11 +12,17 @@ from itertools import permutations
 from mrrc_verify.problem.run import Plan, Run, SyncPlan, lockstep, parks
 from mrrc_verify.problem.signals import without_way_back
 from mrrc_verify.synchronization.minimum import MinimumSearch, moment_costs
-from mrrc_verify.synchronization.signalling.order import Order, Precedence, Step, in_lockstep, spelt
+from mrrc_verify.synchronization.signalling.order import (
+    Order,
+    Precedence,
+    Step,
+    in_lockstep,
+    to_plan,
+)
 from mrrc_verify.synchronization.thinning import fewer_moments, fewer_participants, removals
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.parts import Part
-from mrrc_verify.verification.unfolding import has_circle
+from mrrc_verify.verification.unfolding import has_deadlock
 
 # Past these sizes the checks are dear, and merging or splitting does nearly as well.
 _MOST_TRIED, _LARGEST_THINNED, _LARGEST_DISSOLVED = 100, 4, 6
@@ -101,8 +107,8 @@ class Requirements:
 
         precedences = frozenset(Precedence(*map(moved, p)) for p in order.once | order.per_lap)
         groups = frozenset(frozenset(map(moved, group)) for group in order.groups)
-        plan = spelt(Order(precedences, groups=groups), paused, team)
-        if without_way_back(paused, team, plan) or has_circle(paused, team, plan):
+        plan = to_plan(Order(precedences, groups=groups), paused, team)
+        if without_way_back(paused, team, plan) or has_deadlock(paused, team, plan):
             return False
         return not self._checker.refute(Part(part.mission, paused), plan)
 

@@ -8,10 +8,10 @@ import math
 from fractions import Fraction
 from functools import cache
 
+from mrrc_verify.problem.laps import Timeline
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, repeats
-from mrrc_verify.problem.signals import crews
+from mrrc_verify.problem.signals import components
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.verification.obedience import Timeline
 
 
 class Schedule:
@@ -27,7 +27,9 @@ class Schedule:
         # The laps that each robot makes in a cycle. One that only relays keeps its crew's pace.
         pairs = [(a, len(p.repeated)) for p, a in self._lines.values()]
         own = [Fraction(len(a.repeated), moves) if moves else math.inf for a, moves in pairs]
-        self._pace = {team[r]: min(own[m] for m in c) for c in crews(run, team, plan) for r in c}
+        self._pace = {
+            team[r]: min(own[m] for m in c) for c in components(run, team, plan) for r in c
+        }
         self._cycle = math.ceil(max((pace for pace in own if pace < math.inf), default=1))
         into_cycle = max((len(a.once) // moves for a, moves in pairs if moves), default=0)
         self._laps = into_cycle + 2 * len(team) + 3 + self._cycle

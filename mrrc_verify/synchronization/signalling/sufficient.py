@@ -12,7 +12,8 @@ from contextlib import suppress
 import networkx as nx
 
 from mrrc_verify.base.errors import LimitError
-from mrrc_verify.problem.run import Run, lap_of
+from mrrc_verify.problem.laps import lap_of
+from mrrc_verify.problem.run import Run
 from mrrc_verify.synchronization.sequential import SequentialSearch
 from mrrc_verify.synchronization.signalling.economy import Economy
 from mrrc_verify.synchronization.signalling.order import (

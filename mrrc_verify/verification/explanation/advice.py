@@ -13,7 +13,9 @@ from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.collisions import banned_by
 
 _FLEET = 6  # past so many robots, handshakes against collisions are slow to find, and dear
-UNTANGLE = "Drop one of these waits, or let `mrrc-verify sync --signals` find a plan that holds."
+DEADLOCK_ADVICE = (
+    "Drop one of these waits, or let `mrrc-verify sync --signals` find a plan that holds."
+)
 
 
 def broken_in_lockstep(mission: Mission, run: Run) -> Formula | None:

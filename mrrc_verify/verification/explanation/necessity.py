@@ -26,7 +26,7 @@ Entry: TypeAlias = Moment | PlannedSignal
 _MOST_CHECKED = 40
 
 
-class Need(NamedTuple):
+class Necessity(NamedTuple):
     entry: Entry
     rest: Plan
     known: bool
@@ -37,29 +37,29 @@ class Need(NamedTuple):
     """Without it a sender could get laps ahead, so `rest` has the loosest signal in its place."""
 
 
-def needs(checker: Checker) -> Iterator[Need]:
+def necessities(checker: Checker) -> Iterator[Necessity]:
     plan, prevented = plan_of(checker.problem), {}
     entries: list[Entry] = [*plan.sync, *plan.signals]
     if len(entries) > _MOST_CHECKED:
         prevented = _prevented(checker.clocks(plan), checker.parts.exclusion)
     for entry in entries:
         if entry in prevented:
-            yield Need(entry, plan, known=False, prevents=tuple(prevented[entry]))
+            yield Necessity(entry, plan, known=False, prevents=tuple(prevented[entry]))
         elif checker.deadline.passed:
-            yield Need(entry, plan, known=False)
+            yield Necessity(entry, plan, known=False)
         else:
             yield _checked(checker, entry, plan)
 
 
-def _checked(checker: Checker, entry: Entry, plan: Plan) -> Need:
+def _checked(checker: Checker, entry: Entry, plan: Plan) -> Necessity:
     sync = tuple(moment for moment in plan.sync if moment != entry)
     signals = tuple(signal for signal in plan.signals if signal != entry)
     rest = with_ways_back(checker.run, checker.problem.team, Plan(sync, signals))
     try:
         refuted = checker.refutation(rest)
     except (NoAnswerError, Deadlock):
-        return Need(entry, rest, known=False)
-    return Need(entry, rest, True, refuted and explain(*refuted), (), rest.signals != signals)
+        return Necessity(entry, rest, known=False)
+    return Necessity(entry, rest, True, refuted and explain(*refuted), (), rest.signals != signals)
 
 
 def _prevented(clocks: Clocks, exclusion: Exclusion) -> dict[Entry, dict[Collision, None]]:

@@ -16,7 +16,7 @@ from mrrc_verify.verification.collisions import banned_by
 from mrrc_verify.verification.explanation.advice import broken_in_lockstep, in_words
 from mrrc_verify.verification.explanation.blame import culprits, most_telling
 from mrrc_verify.verification.obedience import Breach
-from mrrc_verify.verification.unfolding import has_circle
+from mrrc_verify.verification.unfolding import has_deadlock
 
 _ROWS, _COLUMNS = 12, 6
 
@@ -101,7 +101,7 @@ def _beside_signals(query: Query, breach: Breach, remedy: Moment, how: str) -> s
     with_moment = Plan((*(m for m in query.sync if m.at != at), remedy), query.signals)
     told = f"A signal that {signal.sender} sends at {sent}, and {signal.receiver} awaits at {at},"
     for plan, words in ((with_signal, told), (with_moment, how)):
-        if not (without_way_back(run, team, plan) or has_circle(run, team, plan)):
+        if not (without_way_back(run, team, plan) or has_deadlock(run, team, plan)):
             return words
     return ""
 

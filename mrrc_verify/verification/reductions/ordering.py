@@ -57,7 +57,7 @@ def ordered(projection: Projection, clocks: Clocks) -> tuple[Run, Plan]:
 def _settling(projection: Projection, clocks: Clocks) -> int:
     """A block by whose end each robot knows that its crew has left the stem, and so all it held."""
     unfolding, block = clocks.unfolding, 1
-    for crew in unfolding.crews:
+    for crew in unfolding.components:
         for robot in set(crew).intersection(projection.robots) if len(crew) > 1 else ():
             stem, period = unfolding.stem, unfolding.period[robot]
             block = next(

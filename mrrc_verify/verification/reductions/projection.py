@@ -11,7 +11,8 @@ from dataclasses import replace
 
 from mrrc_verify.formula import Atom, Count, Formula, Mission, propositions
 from mrrc_verify.formula.syntax import substitute
-from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType, lap_of
+from mrrc_verify.problem.laps import lap_of
+from mrrc_verify.problem.run import SYNC_TYPES, Moment, Run, SyncPlan, SyncType
 
 
 class Projection:

@@ -23,7 +23,7 @@ class Lattice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Network:
+class GraphLayout:
     places: Mapping[str, Point]
     metric: bool
     """Whether the places are the problem's own positions, and not a layout."""
@@ -38,7 +38,7 @@ class Network:
     """The lower left and the upper right corner of all that is shown."""
 
 
-def network_of(problem: Specification, most_cells: float = math.inf) -> Network:
+def graph_layout_of(problem: Specification, most_cells: float = math.inf) -> GraphLayout:
     """The robots' graphs together. Without any, or with too many cells, the run's own steps."""
     graphs = graphs_of(problem)
     cells = {cell: None for graph in graphs for cell in graph.successors}
@@ -58,7 +58,7 @@ def network_of(problem: Specification, most_cells: float = math.inf) -> Network:
     margin = max(spacing / 2, *radii_of(problem), 0)
     corners = [(x + side, y + side) for x, y in places.values() for side in (-margin, margin)]
     xs, ys = zip(*corners, *(backdrop.boundary if backdrop else ()), strict=True)
-    return Network(
+    return GraphLayout(
         places,
         bool(given),
         [(a, b) for a, b in steps if a < b and (b, a) in steps],

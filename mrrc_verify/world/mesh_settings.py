@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mrrc_verify.world.polygon import Point
 
 
-class Grain(NamedTuple):
+class MeshSettings(NamedTuple):
     """By default, robots that are points."""
 
     radii: tuple[float, ...] = ()
