@@ -6,7 +6,7 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify.dispatching.freshness import Freshness
-from mrrc_verify.dispatching.precedence import Precedence
+from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
 from mrrc_verify.planning import router
@@ -89,7 +89,7 @@ def test_a_synchronizer_that_drops_a_signal():
 @pytest.mark.parametrize(
     ("place", "name", "fault"),
     [
-        (Precedence, "needs", faults.needs_without_relays),
+        (MovePrecedence, "needs", faults.needs_without_relays),
         (Vehicle, "claim", faults.claim_on_setting_off),
         (Freshness, "believes", faults.believes_any_state),
     ],
