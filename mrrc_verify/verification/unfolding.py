@@ -201,7 +201,7 @@ class Walk:
             lines.append(f"  {names[robot]} waits {where}, for {what}")
         if len(lines) > 20:
             lines[16:-2] = [f"  ... and so on, through {len(lines) - 18} more robots"]
-        return Deadlock("\n".join(["robots wait for each other in a circle.", *lines]))
+        return Deadlock("\n".join(["robots wait for each other in a deadlock.", *lines]))
 
 
 def _key(step: Step) -> int:

@@ -47,9 +47,9 @@ def test_every_shared_case_with_each_of_spots_engines(symbolic, without):
         assert found == case["verdict"], case
 
 
-def test_a_circle_is_violated_whatever_the_formula_and_is_told(cli):
-    circle = signals("r1 2 r2 1", "r2 3 r3 1", "r3 2 r1 1")
-    bare("true", "xyz abc | abc", signals=circle).save("p.yaml")
+def test_a_deadlock_is_violated_whatever_the_formula_and_is_told(cli):
+    cycle = signals("r1 2 r2 1", "r2 3 r3 1", "r3 2 r1 1")
+    bare("true", "xyz abc | abc", signals=cycle).save("p.yaml")
     told = cli("verify", "p.yaml", "--report", "page.html")
     assert told.status == 1
     assert "r1 waits in x, at moment 1, for the signal that r3 sends at 2" in told.out
@@ -58,7 +58,7 @@ def test_a_circle_is_violated_whatever_the_formula_and_is_told(cli):
     assert (data["verdict"], data["deadlock"], data["counterexample"]) == ("violated", True, None)
     for words in (["export", "--format", "smv"], ["deploy", "-o", "out"], ["simulate"]):
         refused = cli(words[0], "p.yaml", *words[1:])
-        assert (refused.status, "in a circle" in refused.err) == (1, True)
+        assert (refused.status, "in a deadlock" in refused.err) == (1, True)
 
 
 @pytest.mark.parametrize(
@@ -70,8 +70,8 @@ def test_a_circle_is_violated_whatever_the_formula_and_is_told(cli):
     ],
     ids=["through a handshake", "among parked robots", "across laps"],
 )
-def test_other_circles(problem):
-    assert "in a circle" in mv.verify(problem).deadlock
+def test_other_deadlocks(problem):
+    assert "in a deadlock" in mv.verify(problem).deadlock
 
 
 def test_a_senders_first_lap_may_lack_a_wait_of_its_later_ones(backend):
