@@ -35,7 +35,7 @@ docs: .venv/dev
 
 benchmark: tools
 	$(BIN)/pip install --quiet --editable '.[benchmark]'
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(if $(PUBLIC),--public $(PUBLIC))
 
 # Installs the system packages of those `program:package` pairs whose program is missing.
 define install

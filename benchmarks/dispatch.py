@@ -74,20 +74,20 @@ def dispatch(args, scratch):
         ):
             timing = ours("dispatch", path, "--broker", broker.address, "--ahead", _AHEAD)
             gap, result = team.least_gap(), timing.data
-        times, floor = sorted(latencies(problem, observer.heard)), median(echoes(observer.heard))
+        times = sorted(latencies(problem, observer.heard))
+        echo_time = median(echoes(observer.heard))
         states = sum(topic.endswith("/state") for _, topic, _ in observer.heard)
-        figures = median(times), quantiles(times, n=100)[98], times[-1], floor
+        figures = median(times), quantiles(times, n=100)[98], times[-1], echo_time
         return (
             robots,
             time_lapse,
             f"{result['moves']:,}",
             f"{result['orders']:,}",
             f"{states / result['seconds']:.0f}",
-            f"{gap:.2f}",
-            *(f"{1000 * seconds:.1f}" for seconds in figures),
-            f"{median(times) / floor:.1f}",
+            f"{gap:.2f} m",
+            *(f"{1000 * seconds:.1f} ms" for seconds in figures),
         )
 
     head = "vehicles", "time lapse", "moves", "orders", "states a second", "least gap"
-    head += "median", "99%", "worst", "an echo", "median in echoes"
+    head += "median", "99%", "worst", "an echo"
     print_table(head, (row(*each) for each in ((100, 32, 3), (100, 32, 10), (300, 48, 3))))

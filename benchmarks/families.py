@@ -3,7 +3,7 @@
 from itertools import pairwise
 from random import Random
 
-from mrrc_verify import Graph, Problem, Robot, Run
+from mrrc_verify import Graph, PlannedSignal, Problem, Robot, Run
 
 
 def _grid(side, random, directed=False):
@@ -85,14 +85,7 @@ def streets(size):
     return _scattered(formula, ["closed", *first, *second], size, side=30, directed=True)
 
 
-SIZES = {
-    sequence: (32, 48),
-    response: (40, 80),
-    goals: (100, 200),
-    corridor: (24, 48),
-    crossing: (10, 20),
-    streets: (40, 100),
-}
+SIZES = {sequence: 48, response: 80, goals: 200, corridor: 48, crossing: 20, streets: 100}
 
 
 def patrol(robots, side):
@@ -108,3 +101,100 @@ def convoy(robots, length):
     ]
     regions = {"gate": ["c0"], "home": ["c1"]}
     return Problem(formula="G (count(gate) <= 1) & G F r1.home", regions=regions, run=Run([], laps))
+
+
+def _own_loops(robots, length):
+    """Each robot goes round a loop of its own."""
+    return Run([], [[f"c{robot}_{at}" for robot in range(robots)] for at in range(length)])
+
+
+def pairs(robots, length):
+    """A bare run: two by two, robots must meet in each lap, and keep apart at another place."""
+    regions, rules = {}, []
+    for a in range(0, robots, 2):
+        b = a + 1
+        regions |= {f"meet{a}": [f"c{a}_0"], f"meet{b}": [f"c{b}_0"]}
+        regions |= {f"ban{a}": [f"c{a}_{length // 4}"], f"ban{b}": [f"c{b}_{3 * length // 4}"]}
+        rules += [f"G F (meet{a} & meet{b})", f"G !(ban{a} & ban{b})"]
+    return Problem(formula=" & ".join(rules), regions=regions, run=_own_loops(robots, length))
+
+
+def rendezvous(robots, length):
+    """A bare run: the whole team must be in place at once, twice in each lap."""
+    first = {f"a{robot}": [f"c{robot}_0"] for robot in range(robots)}
+    second = {f"b{robot}": [f"c{robot}_{length // 2}"] for robot in range(robots)}
+    formula = f"G F ({' & '.join(first)} & F ({' & '.join(second)}))"
+    return Problem(formula=formula, regions=first | second, run=_own_loops(robots, length))
+
+
+def late_collision(length, robots=5):
+    """Robots follow each other under signals, of which a few are missing near the end."""
+    rows = [[f"c{at + 3 * (robots - r)}" for r in range(robots)] for at in range(length)]
+    signals = [
+        PlannedSignal(f"r{leader}", at, f"r{leader + 1}", at)
+        for leader in range(1, robots)
+        for at in range(2, length)
+        if leader > 1 or at < length - 20
+    ]
+    return Problem(
+        formula="F G r1.goal",
+        regions={"goal": [rows[-1][0]]},
+        run=Run(rows[:-1], rows[-1:]),
+        signals=signals,
+        avoid_collisions=True,
+    )
+
+
+def _to_goals(edges, starts, goals, more=""):
+    return Problem(
+        formula=" & ".join(f"F G r{n}.goal{n}" for n in range(len(goals))) + more,
+        graph=Graph(edges),
+        regions={f"goal{n}": [goal] for n, goal in enumerate(goals)},
+        robots=[Robot(f"r{n}", start) for n, start in enumerate(starts)],
+        avoid_collisions=True,
+    )
+
+
+def _hall(robots, random):
+    """The edges of a grid of 32 by 32, and starts and goals on it."""
+    graph = _grid(32, random)
+    cells = sorted(graph.successors)
+    return list(graph.edges), random.sample(cells, robots), random.sample(cells, robots)
+
+
+def parked(robots):
+    """In a hall, the last robot must keep visiting the cell in which the first must park."""
+    edges, starts, goals = _hall(robots, Random(0))
+    return _to_goals(edges, starts, goals[:-1], f" & G F r{robots - 1}.goal0")
+
+
+def lane(robots):
+    """A convoy goes down one lane, and two of its robots must change places."""
+    starts = range(0, 2 * robots, 2)
+    goals = [start + 2 * robots for start in starts]
+    middle = robots // 2
+    goals[middle], goals[middle + 1] = goals[middle + 1], goals[middle]
+    return _to_goals(pairwise(range(4 * robots)), starts, goals)
+
+
+def side_lane(robots):
+    """A fleet crosses a hall, and beside it two robots must pass each other in a lane."""
+    edges, starts, goals = _hall(robots - 2, Random(0))
+    return _to_goals([*edges, *pairwise(range(30))], [*starts, 0, 29], [*goals, 29, 0])
+
+
+def dead_end(robots):
+    """Robots that fill a dead end must reverse their order, with half the room that it takes."""
+    room = [("hub", f"bay{n}") for n in range(robots // 2)]
+    edges = [*room, ("hub", 0), *pairwise(range(robots))]
+    return _to_goals(edges, range(robots), range(robots)[::-1])
+
+
+IMPOSSIBLE = (
+    (parked, 100),
+    (lane, 5),
+    (lane, 50),
+    (side_lane, 100),
+    (side_lane, 400),
+    (dead_end, 20),
+)

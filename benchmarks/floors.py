@@ -39,18 +39,18 @@ def rooms(side, blocked, random, room=8):
     for (x, y), (u, v) in map(sorted, walls.edges):
         if tree.has_edge((x, y), (u, v)) or random.random() < 0.5:
             along = random.randrange(1, room)
-            doors.add((u * room + along * (x == u), v * room + along * (y == v)))
+            doors.add((u * room + along, v * room) if x == u else (u * room, v * room + along))
     return _without(side, side, lambda x, y: not (x % room and y % room) and (x, y) not in doors)
 
 
 def maze(side, blocked, random):
-    """A maze without a circle, whose corridors are 2 cells wide."""
+    """A maze without a cycle, whose corridors are 2 cells wide."""
     tree = _random_tree(nx.grid_2d_graph(side // 3, side // 3), random)
 
     def wall(x, y):
-        here, west, south = (x // 3, y // 3), not x % 3, not y % 3
-        other = here[0] - west, here[1] - south
-        return here not in tree or ((west or south) and not tree.has_edge(here, other))
+        here = x // 3, y // 3
+        before = (x - 1) // 3, (y - 1) // 3  # another room, if the cell is on a wall's line
+        return here not in tree or (before != here and not tree.has_edge(here, before))
 
     return _without(side, side, wall)
 

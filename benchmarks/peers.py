@@ -27,23 +27,23 @@ def or_tools(data, seconds):
     matrix = [[row[place] for place in places] + [0] for row in far] + [[0] * (len(places) + 1)]
     closed = data["formula"].startswith("G")
     ends = list(team) if closed else [len(places)] * len(starts)
-    manager = pywrapcp.RoutingIndexManager(
-        len(places) + (not closed), len(starts), list(team), ends
-    )
+    nodes = len(places) if closed else len(places) + 1  # open routes end at a node of no distance
+    manager = pywrapcp.RoutingIndexManager(nodes, len(starts), list(team), ends)
     model = pywrapcp.RoutingModel(manager)
     size = manager.GetNumberOfNodes()
     arcs = model.RegisterTransitMatrix([row[:size] for row in matrix[:size]])
     model.SetArcCostEvaluatorOfAllVehicles(arcs)
     model.AddDimension(arcs, 0, 10**6, True, "way")
     way, timed = model.GetDimensionOrDie("way"), data.get("objective") == "time"
-    way.SetGlobalSpanCostCoefficient(100 * timed)
+    way.SetGlobalSpanCostCoefficient(100 if timed else 0)
     search = pywrapcp.DefaultRoutingSearchParameters()
     search.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )
     search.time_limit.seconds = seconds
     found = model.SolveWithParameters(search)
-    return (max if timed else sum)(found.Min(way.CumulVar(model.End(robot))) for robot in team)
+    lengths = [found.Min(way.CumulVar(model.End(robot))) for robot in team]
+    return max(lengths) if timed else sum(lengths)
 
 
 def cp_sat(data, seconds):
@@ -74,8 +74,17 @@ def _grid(data):
     return set(place.values()), [place[cell] for cell in starts], [place[cell] for cell in goals]
 
 
-def _moves(paths):
+def moves(paths):
     return sum(a != b for path in paths for a, b in pairwise(path))
+
+
+def sum_of_costs(paths):
+    """Path finders' usual objective: each robot's steps, waits included, until its last move."""
+    return sum(map(_arrival, paths))
+
+
+def _arrival(path):
+    return max((step for step in range(1, len(path)) if path[step] != path[step - 1]), default=0)
 
 
 def pymapf_lacam(data, seconds):
@@ -87,10 +96,12 @@ def pymapf_lacam(data, seconds):
     trips = enumerate(zip(starts, goals, strict=True))
     problem = pymapf.MAPFProblem(grid, [pymapf.Agent(str(n), *trip) for n, trip in trips])
     found = pymapf.solve(problem, "lacam", time_limit=seconds)
-    return found and _moves(found.paths.values())
+    if not found:
+        return None
+    return moves(found.paths.values()), sum_of_costs(found.paths.values())
 
 
 if __name__ == "__main__":
     solver = {each.__name__: each for each in (or_tools, cp_sat, pymapf_lacam)}[sys.argv[1]]
     with open(sys.argv[2]) as file:
-        print(json.dumps({"cost": solver(json.load(file), int(sys.argv[3]))}))
+        print(json.dumps(solver(json.load(file), int(sys.argv[3]))))

@@ -9,7 +9,7 @@ import numpy as np
 import mrrc_verify as mv
 from benchmarks.fleets import arrival, fleet
 from benchmarks.floors import scattered, shelves
-from benchmarks.timing import floor, ours, print_table
+from benchmarks.timing import ours, print_table
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.base.isolation import isolated
 
@@ -27,18 +27,21 @@ GENERATED = {
     "open_64": (1000, 64),
     "shelves_122": (1000, 122, shelves),
 }
+PLOTTED = "scattered_32", "shelves_42", "scattered_64"
 DELAYS = 0, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.4
 
 
-def solutions(args):
-    folder = args.instances.parent / "public"
+def fleets(args):
+    """What makes each fleet's problem, by name."""
 
     def read(name):
-        return mv.import_files(
-            [folder / f"{PUBLIC[name]}.map", folder / f"{name}.txt"]
-        ).to_problem()
+        files = [args.public / f"{PUBLIC[name]}.map", args.public / f"{name}.txt"]
+        return mv.import_files(files).to_problem()
 
-    return {name: partial(read, name) for name in PUBLIC if folder.is_dir()}
+    makers = {name: partial(fleet, *size) for name, size in GENERATED.items()}
+    if args.public:
+        return {name: partial(read, name) for name in PUBLIC} | makers
+    return makers
 
 
 def signals(args, scratch):
@@ -47,12 +50,12 @@ def signals(args, scratch):
     def row(name, problem, timing):
         result, found = timing.data["result"], mv.Problem.from_dict(timing.data)
         own, graph = result["messages"]["once"], result["dependency_graph"]["messages"]["once"]
+        in_rings = (own - len(found.signals)) / graph
         # Under other samples than the search saw, and by another program.
-        plain = arrival(mv.synchronize(problem, signals=True, max_delay=0).problem)
-        rings = (own - len(found.signals)) / graph
-        counts = f"{len(problem.team):,}", f"{graph:,}", f"{rings:.0%}", f"{own:,}"
-        times = f"{plain:.0f}", f"{arrival(found) / plain - 1:.1%}"
-        return name, *counts, f"{own / graph:.0%}", *times, str(timing), f"{timing.megabytes:.0f}"
+        baseline = arrival(mv.synchronize(problem, signals=True, max_delay=0).problem)
+        delay = arrival(found) / baseline - 1
+        counts = f"{len(problem.team):,}", f"{graph:,}", f"{in_rings:.0%}", f"{own:,}"
+        return name, *counts, f"{own / graph:.0%}", f"{delay:.1%}", str(timing), timing.memory
 
     def measured(name, make):
         """The rest is done in children, whose memory is then not counted as the command's."""
@@ -61,14 +64,9 @@ def signals(args, scratch):
         timing = ours("sync", path, "--signals")
         return isolated(lambda: row(name, mv.load(path), timing), NEVER)
 
-    def fleets():
-        floor()
-        makers = solutions(args) | {name: partial(fleet, *size) for name, size in GENERATED.items()}
-        rows = [measured(name, make) for name, make in makers.items()]
-        return sorted(rows, key=lambda each: int(each[1].replace(",", "")))
-
-    head = ["fleet", "robots", "the graph's messages", "in rings", "ours", "share", "its arrival"]
-    print_table([*head, "delay", "floors", "MB"], fleets())
+    head = ["fleet", "robots", "the graph's messages", "in rings", "our messages", "share"]
+    rows = (measured(name, make) for name, make in fleets(args).items())
+    print_table([*head, "delay", "time", "memory"], rows)
 
     def others():
         whole = mv.synchronize(fleet(500, 122, shelves), signals=True, max_delay=0).problem
@@ -88,7 +86,7 @@ def signals(args, scratch):
             messages = f"{timing.data['result']['messages']['per_lap']} messages a lap"
             yield f"`{' '.join(['sync', *flags])}` on `warehouse`", messages, timing
 
-    print_table(["work", "result", "floors"], others())
+    print_table(["work", "result", "time"], others())
 
 
 def trade(args, scratch):
@@ -96,9 +94,10 @@ def trade(args, scratch):
     from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
-    axes = (figure := Figure((7, 4), layout="constrained")).subplots()
-    for name, read in solutions(args).items():
-        problem = read()
+    figure = Figure((7, 4), layout="constrained")
+    axes, makers = figure.subplots(), fleets(args)
+    for name in PLOTTED:
+        problem = makers[name]()
         plans = [mv.synchronize(problem, signals=True, max_delay=delay) for delay in DELAYS]
         times, messages = np.array([(arrival(p.problem), p.messages.once) for p in plans]).T
         label = f"{len(problem.team)} robots ({name})"

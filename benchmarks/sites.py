@@ -41,7 +41,7 @@ def sites(args, scratch):
                 ratios += _ratios(problem, _driven(problem, scratch))
             yield (
                 1,
-                radius or "-",
+                f"{radius} m" if radius else "-",
                 objective,
                 f"{fmean(ratios):.2f}",
                 f"{max(ratios):.2f}",
@@ -59,9 +59,12 @@ def sites(args, scratch):
             )
         yield (
             4,
-            0.3,
+            "0.3 m",
             "distance",
-            *(f"{x:.2f}" for x in (fmean(ratios), max(ratios), min(gaps), min(walls))),
+            f"{fmean(ratios):.2f}",
+            f"{max(ratios):.2f}",
+            f"{min(gaps):.2f} m",
+            f"{min(walls):.2f} m",
         )
 
     print_table(
@@ -73,14 +76,15 @@ def sites(args, scratch):
         regions = {f"c{n}": [x - 0.8, y - 0.8, x + 0.8, y + 0.8] for n, (x, y) in corners}
         given = {"regions": regions, "starts": {f"r{n}": corner for n, corner in corners}}
         image, apart = halls.ros_map(scratch), {"avoid_collisions": True}
+        teams = {"points": {}, "points kept apart": apart, "bodies": apart | {"radius": 0.25}}
         for name, formula in MISSIONS.items():
-            for more in ({}, apart, apart | {"radius": 0.25}):
+            for robots, more in teams.items():
                 draft = mv.import_files(
                     [image], formula=formula, unicycle=halls.UNICYCLE, **given, **more
                 )
                 draft.save(path := scratch / "site.json")
-                timing = ours("deploy", path, "-o", scratch, *["--signals"] * bool(more))
-                robots = ("points", "points kept apart", "bodies")[len(more)]
+                flags = ["--signals"] if more else []
+                timing = ours("deploy", path, "-o", scratch, *flags)
                 moments = sum(map(len, timing.data["run"].values()))
                 yield name, robots, len(timing.data["map"]["cells"]), moments, timing
 
