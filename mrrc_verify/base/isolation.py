@@ -18,6 +18,7 @@ from mrrc_verify.base.tether import tether
 T = TypeVar("T")
 
 _GRACE = 0.3  # seconds in which an interrupted child may remove its files
+_CHUNK = 2**20  # bytes
 
 
 @contextmanager
@@ -46,7 +47,8 @@ def isolated(
     sys.stderr.flush()
     with tether() as attach:
         reader, writer = os.pipe()
-        if (child := os.fork()) == 0:
+        child = os.fork()
+        if child == 0:
             _serve(work, writer, attach)
         os.close(writer)
         received, finished = b"", False
@@ -54,7 +56,8 @@ def isolated(
             with unwinding_on_termination():
                 while not finished:
                     if select.select([reader], [], [], 0.02)[0]:
-                        received += (chunk := os.read(reader, 1 << 20))
+                        chunk = os.read(reader, _CHUNK)
+                        received += chunk
                         finished = not chunk
                         continue
                     deadline.check()
@@ -95,11 +98,16 @@ def _stop(child: int, finished: bool) -> int:
     if not finished:
         os.kill(child, signal.SIGINT)
         end = time.monotonic() + _GRACE
-        while time.monotonic() < end and not (finished := os.waitpid(child, os.WNOHANG)[0] != 0):
+        while time.monotonic() < end:
+            finished = os.waitpid(child, os.WNOHANG)[0] != 0
+            if finished:
+                break
             time.sleep(0.01)
-    for kill in (os.killpg,) if finished else (os.killpg, os.kill):
+    with suppress(OSError):
+        os.killpg(child, signal.SIGKILL)
+    if not finished:  # it may not have a process group of its own yet
         with suppress(OSError):
-            kill(child, signal.SIGKILL)
+            os.kill(child, signal.SIGKILL)
     try:
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     except ChildProcessError:

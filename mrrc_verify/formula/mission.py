@@ -84,6 +84,7 @@ def by_number(robots: Iterable[int], length: int) -> list[int]:
     """From each robot's positions in a region, the positions with 0, 1, 2, ... robots in it."""
     exactly = [(1 << length) - 1]
     for inside in filter(None, robots):
+        # Where this robot is inside, each number of robots becomes the next higher one.
         pairs = zip([*exactly, 0], [0, *exactly], strict=True)
-        exactly = [same & ~inside | fewer & inside for same, fewer in pairs]
+        exactly = [(same & ~inside) | (fewer & inside) for same, fewer in pairs]
     return exactly

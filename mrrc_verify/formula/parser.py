@@ -11,6 +11,7 @@ from mrrc_verify.formula.syntax import RELATIONS, Atom, Const, Count, Formula, O
 
 MAX_DEPTH = 100
 
+_LEFT_ASSOCIATIVE = ("&", "|", "xor")
 _SPELLINGS = {
     "!": ("!", "¬", "~"),
     "G": ("[]", "□", "◻", "☐"),
@@ -51,6 +52,22 @@ class _Token(NamedTuple):
     text: str
     offset: int
 
+    def is_symbol(self, symbol: str) -> bool:
+        return self.kind == "symbol" and self.text == symbol
+
+    @property
+    def binary_operator(self) -> str | None:
+        operator = "R" if self.text == "V" else self.text
+        if self.kind == "quoted" or operator not in PRECEDENCE:
+            return None
+        return operator
+
+    @property
+    def begins_operand(self) -> bool:
+        if self.kind == "symbol":
+            return self.text in ("(", "⊤", "⊥", *UNARY)
+        return self.kind != "end" and self.binary_operator is None
+
 
 class Parsed(NamedTuple):
     formula: Formula
@@ -76,11 +93,19 @@ class Parser:
         self.place = place
         self.heights: dict[int, int] = {}
         self.parenthesized: set[Formula] = set()
-        self.tokens = self.scan()[::-1]
+        self.tokens = self.scan()[::-1]  # a stack, with the current token on top
         formula = self.expression(1, 0)
-        if self.tokens[-1].kind != "end":
+        if self.current.kind != "end":
             self.expected("an operator")
         return Parsed(formula, self.parenthesized)
+
+    @property
+    def current(self) -> _Token:
+        return self.tokens[-1]
+
+    @property
+    def following(self) -> _Token:
+        return self.tokens[-2]
 
     def scan(self) -> list[_Token]:
         tokens, offset = [], 0
@@ -96,10 +121,13 @@ class Parser:
             kind, text = str(match.lastgroup), match.group()
             if kind == "quoted":
                 text = re.sub(r'\\(["\\])', r"\1", text[1:-1])
+            elif kind == "symbol":
+                text = _SYMBOLS[text]
             if kind != "space":
-                tokens.append(_Token(kind, _SYMBOLS[text] if kind == "symbol" else text, offset))
+                tokens.append(_Token(kind, text, offset))
             offset = match.end()
-        return [*tokens, *[_Token("end", "", offset)] * 2]
+        end = _Token("end", "", offset)
+        return [*tokens, end, end]  # so that there is always a following token
 
     def fail(self, offset: int, cause: str) -> NoReturn:
         if any(bound.start() <= offset <= bound.end() for bound in _TIME_BOUND.finditer(self.text)):
@@ -112,19 +140,16 @@ class Parser:
         raise error
 
     def expected(self, what: str, hint: str = "") -> NoReturn:
-        token = self.tokens[-1]
+        token = self.current
         found = "the end" if token.kind == "end" else repr(token.text)
         self.fail(token.offset, f"expected {what}, found {found}{hint}")
 
     def take(self, symbol: str) -> bool:
-        if found := self.tokens[-1][:2] == ("symbol", symbol):
-            self.tokens.pop()
-        return found
-
-    def infix(self, index: int = -1) -> str | None:
-        kind, text, _ = self.tokens[index]
-        text = "R" if text == "V" else text
-        return text if kind != "quoted" and text in PRECEDENCE else None
+        """Consume the current token if it is this symbol."""
+        if not self.current.is_symbol(symbol):
+            return False
+        self.tokens.pop()
+        return True
 
     def build(self, operator: str, operands: list[Formula]) -> Op:
         node = Op(operator, tuple(operands))
@@ -134,18 +159,26 @@ class Parser:
 
     def limit(self, depth: int, most: int = MAX_DEPTH) -> None:
         if depth > most:
-            self.fail(self.tokens[-1].offset, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            self.fail(self.current.offset, f"nested deeper than the limit of {MAX_DEPTH} levels")
 
     def expression(self, weakest: int, depth: int) -> Formula:
+        """Precedence climbing, over the operators that bind at least as tightly as `weakest`."""
         left = self.operand(depth)
-        while (operator := self.infix()) and PRECEDENCE[operator] >= weakest:
-            operands, binds = [left], PRECEDENCE[operator]
-            while self.infix() == operator and (len(operands) < 2 or operator in ("&", "|")):
-                self.tokens.pop()
-                to_the_left = operator in ("&", "|", "xor")
-                operands.append(self.expression(binds + to_the_left, depth + 1))
+        while True:
+            operator = self.current.binary_operator
+            if operator is None or PRECEDENCE[operator] < weakest:
+                return left
+            operands = [left, self.right_operand(operator, depth)]
+            while operator in ("&", "|") and self.current.binary_operator == operator:
+                operands.append(self.right_operand(operator, depth))
             left = self.build(operator, operands)
-        return left
+
+    def right_operand(self, operator: str, depth: int) -> Formula:
+        self.tokens.pop()
+        weakest = PRECEDENCE[operator]
+        if operator in _LEFT_ASSOCIATIVE:
+            weakest += 1
+        return self.expression(weakest, depth + 1)
 
     def operand(self, depth: int) -> Formula:
         # A printed formula spends one level on an operator and one on its parentheses.
@@ -156,72 +189,82 @@ class Parser:
                 self.expected("an operator or ')'")
             self.parenthesized.add(inner)
             return inner
-        if self.tokens[-1].kind == "word" and not self.is_name(self.tokens[-1].text):
-            self.unglue()
-        kind, text, _ = self.tokens[-1]
+        if self.current.kind == "word" and not self.is_name(self.current.text):
+            self.split_off_operators()
+        kind, text, _ = self.current
         if kind == "symbol" and text in UNARY:
             self.tokens.pop()
             return self.build(text, [self.operand(depth + 1)])
-        declared = kind == "word" and (text in self.regions or self.tokens[-2].text == ".")
+        declared = kind == "word" and (text in self.regions or self.following.text == ".")
         if kind != "quoted" and not declared and text.lower() in CONSTANTS:
             self.tokens.pop()
             return Const(CONSTANTS[text.lower()])
-        if kind != "word" and kind != "quoted":
+        if kind not in ("word", "quoted"):
             self.expected("a region, '(' or one of ! G F")
         return self.proposition()
 
     def is_name(self, word: str) -> bool:
         """Whether the word, in the place of the current token, reads as an operand."""
-        kind, text, _ = self.tokens[-2]
-        if (kind, text) == ("symbol", "."):
+        if self.following.is_symbol("."):
             return word in self.robots
-        if (word, kind, text) == ("count", "symbol", "("):
+        if word == "count" and self.following.is_symbol("("):
             return True
-        # A region called G cannot be meant where an operand follows.
-        opens = text in ("(", "⊤", "⊥", *UNARY) if kind == "symbol" else kind != "end"
-        if opens and not self.infix(-2) and not word.strip("FG"):
-            return False
+        if self.following.begins_operand and not word.strip("FG"):
+            return False  # a region called G cannot be meant where an operand follows
         return word in self.regions or word.lower() in CONSTANTS
 
-    def unglue(self) -> None:
-        """Split operators off the front of a word such as `GFa`, if that leaves a name."""
-        _, word, offset = self.tokens[-1]
-        glued = min(len(word) - len(word.lstrip("FGX")), MAX_DEPTH + 1)
-        cuts = (cut for cut in range(1, glued + 1) if not word[cut:] or self.is_name(word[cut:]))
-        if cut := next(cuts, 0):
-            if "X" in word[:cut]:
-                self.fail(offset + word.index("X"), _NO_NEXT)
-            self.tokens.pop()
-            if word[cut:]:
-                self.tokens.append(_Token("word", word[cut:], offset + cut))
-            self.tokens += [_Token("symbol", word[i], offset + i) for i in reversed(range(cut))]
+    def split_off_operators(self) -> None:
+        """Take operators off the front of a word such as `GFa`, if that leaves a name."""
+        _, word, offset = self.current
+        cut = self.count_leading_operators(word)
+        if cut == 0:
+            return
+        if "X" in word[:cut]:
+            self.fail(offset + word.index("X"), _NO_NEXT)
+        self.tokens.pop()
+        if word[cut:]:
+            self.tokens.append(_Token("word", word[cut:], offset + cut))
+        for position in reversed(range(cut)):
+            self.tokens.append(_Token("symbol", word[position], offset + position))
+
+    def count_leading_operators(self, word: str) -> int:
+        """The fewest that leave a name or nothing; 0 if there is no such number."""
+        letters = len(word) - len(word.lstrip("FGX"))
+        for count in range(1, min(letters, MAX_DEPTH + 1) + 1):
+            if count == len(word) or self.is_name(word[count:]):
+                return count
+        return 0
 
     def proposition(self) -> Formula:
-        if self.tokens[-2][:2] == ("symbol", "."):
+        if self.following.is_symbol("."):
             robot = self.name("robot", self.robots)
             self.tokens.pop()
             return Atom(self.name("region", self.regions), robot)
-        if (self.tokens[-1][:2], self.tokens[-2][:2]) != (("word", "count"), ("symbol", "(")):
-            return Atom(self.name("region", self.regions))
-        del self.tokens[-2:]
+        is_count = self.current.kind == "word" and self.current.text == "count"
+        if is_count and self.following.is_symbol("("):
+            return self.count()
+        return Atom(self.name("region", self.regions))
+
+    def count(self) -> Count:
+        del self.tokens[-2:]  # `count` and `(`
         region = self.name("region", self.regions)
         if not self.take(")"):
             self.expected("')'")
-        relation = next((r for r in RELATIONS if self.take(r)), None)
-        if relation is None:
+        if self.current.kind != "symbol" or self.current.text not in RELATIONS:
             self.expected("one of >= <= == < >")
-        if not re.fullmatch("[0-9]{1,9}", self.tokens[-1].text):
+        relation = self.tokens.pop().text
+        if not re.fullmatch("[0-9]{1,9}", self.current.text):
             self.expected("a number of robots")
         return Count(region, relation, int(self.tokens.pop().text))
 
     def name(self, what: str, known: Collection[str]) -> str:
-        kind, text, offset = self.tokens[-1]
+        kind, text, offset = self.current
         if kind not in ("word", "quoted"):
             self.expected(f"the name of a {what}")
-        if text not in known:
-            spaced = [name for name in known if name and self.text.startswith(name, offset)]
-            if longer := [name for name in spaced if len(name) > len(text)]:
-                self.fail(offset, f'write this name in double quotes: "{longer[0]}"')
-            hint = did_you_mean(text, known) if known else f"; `{what}s` names none yet"
-            self.fail(offset, f"unknown {what} {text!r}{hint}")
-        return self.tokens.pop().text
+        if text in known:
+            return self.tokens.pop().text
+        for name in known:
+            if len(name) > len(text) and self.text.startswith(name, offset):
+                self.fail(offset, f'write this name in double quotes: "{name}"')
+        hint = did_you_mean(text, known) if known else f"; `{what}s` names none yet"
+        self.fail(offset, f"unknown {what} {text!r}{hint}")

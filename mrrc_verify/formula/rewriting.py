@@ -19,6 +19,10 @@ from mrrc_verify.formula.syntax import (
     substitute,
 )
 
+_DUAL_PAIRS = ("&", "|"), ("F", "G"), ("U", "R"), ("W", "M"), ("<->", "xor")
+_DUALS = dict(_DUAL_PAIRS) | {second: first for first, second in _DUAL_PAIRS}
+"""What an operator becomes when a negation is pushed through it."""
+
 
 def conjuncts(formula: Formula) -> list[Formula]:
     """Formulas, as small as simple laws make them, that all hold exactly when this one does."""
@@ -96,46 +100,60 @@ def with_counts(formula: Formula, capacity: Callable[[str], int]) -> Formula:
 
 
 def normal_form(formula: Formula) -> Formula:
-    """The formula with only `& | U W`, and `!` on atoms alone. F p is `1 U p`; G p is `p W 0`."""
+    """The negation normal form: it has only `& | U W`, and `!` on atoms alone.
+
+    `F p` becomes `1 U p`, and `G p` becomes `p W 0`.
+    """
 
     @cache
     def push(node: Formula, positive: bool) -> Formula:
+        """The normal form of the node, or unless `positive`, of its negation."""
         if isinstance(node, Const):
             return Const(node.value == positive)
         if not isinstance(node, Op):
             return node if positive else op("!", node)
-        a, b = node.operands[0], node.operands[-1]
-        match node.operator:
-            case "!":
-                return push(a, not positive)
-            case "&" | "|":
-                join = conjunction if (node.operator == "&") == positive else disjunction
-                return join(push(part, positive) for part in node.operands)
-            case "->":
-                return push(op("|", op("!", a), b), positive)
-            case "<->" | "xor":
-                alike = (node.operator == "<->") == positive
-                cases = [(True, alike), (False, not alike)]
-                return disjunction(conjunction([push(a, x), push(b, y)]) for x, y in cases)
-        if node.operator in "FG":
-            inner = push(a, positive)
-            eventually = (node.operator == "F") == positive
-            return _until("U", TRUE, inner) if eventually else _until("W", inner, FALSE)
-        operator = (
-            node.operator if positive else {"U": "R", "R": "U", "W": "M", "M": "W"}[node.operator]
-        )
-        left, right = push(a, positive), push(b, positive)
-        if operator in "UW":
-            return _until(operator, left, right)
-        return _until("W" if operator == "R" else "U", right, conjunction([left, right]))
+        first, last = node.operands[0], node.operands[-1]
+        if node.operator == "!":
+            return push(first, not positive)
+        if node.operator == "->":
+            return push(op("|", op("!", first), last), positive)
+        operator = node.operator if positive else _DUALS[node.operator]
+        if operator in ("<->", "xor"):
+            alike = operator == "<->"
+            with_first = conjunction([push(first, True), push(last, alike)])
+            without_first = conjunction([push(first, False), push(last, not alike)])
+            return disjunction([with_first, without_first])
+        return _rebuilt(operator, [push(operand, positive) for operand in node.operands])
 
     return push(formula, True)
 
 
+def _rebuilt(operator: str, operands: list[Formula]) -> Formula:
+    """The operator on operands that are in normal form, itself in normal form."""
+    match operator:
+        case "&":
+            return conjunction(operands)
+        case "|":
+            return disjunction(operands)
+        case "F":
+            return _until("U", TRUE, operands[0])
+        case "G":
+            return _until("W", operands[0], FALSE)
+        case "R":
+            return _until("W", operands[1], conjunction(operands))
+        case "M":
+            return _until("U", operands[1], conjunction(operands))
+    return _until(operator, operands[0], operands[1])
+
+
 def _until(operator: str, hold: Formula, goal: Formula) -> Formula:
-    if goal == TRUE or hold == FALSE or (operator, goal) == ("U", FALSE):
+    if goal == TRUE or hold == FALSE:
         return goal
-    return TRUE if (operator, hold) == ("W", TRUE) else op(operator, hold, goal)
+    if operator == "U" and goal == FALSE:
+        return FALSE
+    if operator == "W" and hold == TRUE:
+        return TRUE
+    return op(operator, hold, goal)
 
 
 def eventuality(formula: Formula) -> Formula | None:
@@ -154,5 +172,7 @@ def at_rest(formula: Formula) -> Formula:
     """What a formula in normal form says of a word that never changes."""
     if not isinstance(formula, Op) or not is_temporal(formula):
         return formula
-    parts = [at_rest(part) for part in formula.operands[formula.operator == "U" :]]
+    if formula.operator == "U":  # only its goal can make it true
+        return at_rest(formula.operands[1])
+    parts = [at_rest(part) for part in formula.operands]
     return conjunction(parts) if formula.operator == "&" else disjunction(parts)

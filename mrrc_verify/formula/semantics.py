@@ -38,16 +38,16 @@ class Evaluator:
         return known
 
     def _evaluate(self, formula: Formula) -> int:
-        full = self.everywhere
         if isinstance(formula, Const):
-            return full if formula.value else 0
+            return self.everywhere if formula.value else 0
         if not isinstance(formula, Op):
             return self._truth(formula)
         values = [self.positions(operand) for operand in formula.operands]
         a, b = values[0], values[-1]
+        negate = self._negate
         match formula.operator:
             case "!":
-                return full ^ a
+                return negate(a)
             case "&":
                 return reduce(and_, values)
             case "|":
@@ -55,30 +55,37 @@ class Evaluator:
             case "xor":
                 return a ^ b
             case "->":
-                return (full ^ a) | b
+                return negate(a) | b
             case "<->":
-                return full ^ a ^ b
+                return negate(a ^ b)
             case "F":
-                return self._until(full, a)
+                return self._until(self.everywhere, a)
             case "G":
-                return full ^ self._until(full, full ^ a)
+                return negate(self._until(self.everywhere, negate(a)))
             case "U":
                 return self._until(a, b)
             case "R":
-                return full ^ self._until(full ^ a, full ^ b)
+                return negate(self._until(negate(a), negate(b)))
             case "W":
-                return full ^ self._until(full ^ b, full ^ (a | b))
+                return negate(self._until(negate(b), negate(a | b)))
             case "M":
                 return self._until(b, a & b)
         raise ValueError(f"unknown operator {formula.operator!r}")
 
+    def _negate(self, positions: int) -> int:
+        return self.everywhere ^ positions
+
     def _until(self, hold: int, goal: int) -> int:
-        # A second lap lets every position see the whole loop; the reach doubles each round.
-        hold |= hold >> self._loop << self._length
-        goal |= goal >> self._loop << self._length
+        """Each round doubles how far ahead a goal may be, so there are few rounds."""
+        hold, goal = self._with_second_lap(hold), self._with_second_lap(goal)
         reach = 1
         while hold:
             goal |= hold & (goal >> reach)
             hold &= hold >> reach
             reach *= 2
         return goal & self.everywhere
+
+    def _with_second_lap(self, positions: int) -> int:
+        """With the loop repeated after the end, so that every position sees all of the loop."""
+        in_loop = positions >> self._loop
+        return positions | (in_loop << self._length)

@@ -18,20 +18,20 @@ RELATIONS: dict[str, Callable[[int, int], bool]] = {
 }
 
 
-class _Node:
+class _Printable:
     def __str__(self: Any) -> str:
         return to_text(self)
 
 
 @dataclass(frozen=True)
-class Const(_Node):
+class Const(_Printable):
     """`true` or `false`."""
 
     value: bool
 
 
 @dataclass(frozen=True)
-class Atom(_Node):
+class Atom(_Printable):
     """`robot` is in the region; without a name, some robot is."""
 
     region: str
@@ -43,7 +43,7 @@ class Atom(_Node):
 
 
 @dataclass(frozen=True)
-class Count(_Node):
+class Count(_Printable):
     """The number of robots in the region stands in `relation` to `bound`."""
 
     region: str
@@ -56,7 +56,7 @@ class Count(_Node):
 
 
 @dataclass(frozen=True)
-class Op(_Node):
+class Op(_Printable):
     """`! G F` on one operand, `U R W M xor -> <->` on two, `& |` on two or more."""
 
     operator: str
@@ -98,33 +98,35 @@ def to_text(formula: Formula, regions: Collection[str] = ()) -> str:
             )
         case Count(region, relation, bound):
             return f"count({quoted_if_needed(region)}) {relation} {bound}"
-    unary = len(formula.operands) == 1
-    parts = [
-        f"({to_text(f, regions)})"
-        if (isinstance(f, Op) and len(f.operands) > 1) or (unary and isinstance(f, Count))
-        else to_text(f, regions)
-        for f in formula.operands
-    ]
-    if unary:
-        return f"!{parts[0]}" if formula.operator == "!" else f"{formula.operator} {parts[0]}"
-    return f" {formula.operator} ".join(parts)
+    parts = []
+    for operand in formula.operands:
+        text = to_text(operand, regions)
+        parts.append(f"({text})" if _needs_parentheses(operand, formula) else text)
+    return _joined(formula.operator, parts)
+
+
+def _needs_parentheses(operand: Formula, parent: Op) -> bool:
+    if isinstance(operand, Count):
+        return len(parent.operands) == 1
+    return isinstance(operand, Op) and len(operand.operands) > 1
+
+
+def _joined(operator: str, parts: list[str]) -> str:
+    if len(parts) > 1:
+        return f" {operator} ".join(parts)
+    return f"!{parts[0]}" if operator == "!" else f"{operator} {parts[0]}"
 
 
 def grouped(formula: Formula) -> str:
     """The text with enough parentheses that a reader needs no rule of precedence."""
     if not isinstance(formula, Op):
         return to_text(formula)
-    if len(formula.operands) > 1:
-        return f" {formula.operator} ".join(map(_grouped_operand, formula.operands))
-    operand = formula.operands[0]
-    text = grouped(operand)
-    if isinstance(operand, Count) or (isinstance(operand, Op) and len(operand.operands) > 1):
-        text = f"({text})"
-    return f"!{text}" if formula.operator == "!" else f"{formula.operator} {text}"
-
-
-def _grouped_operand(formula: Formula) -> str:
-    return grouped(formula) if isinstance(formula, Atom | Const) else f"({grouped(formula)})"
+    parts = []
+    for operand in formula.operands:
+        is_compound = isinstance(operand, Op | Count) and len(formula.operands) > 1
+        enclosed = is_compound or _needs_parentheses(operand, formula)
+        parts.append(f"({grouped(operand)})" if enclosed else grouped(operand))
+    return _joined(formula.operator, parts)
 
 
 def op(operator: str, *operands: Formula) -> Op:
@@ -146,7 +148,9 @@ def _junction(operator: str, parts: Iterable[Formula], unit: Const, zero: Const)
     flat.pop(unit, None)
     if zero in flat:
         return zero
-    return Op(operator, tuple(flat)) if len(flat) > 1 else next(iter(flat), unit)
+    if len(flat) > 1:
+        return Op(operator, tuple(flat))
+    return next(iter(flat), unit)
 
 
 def operands_of(operator: str, formula: Formula) -> tuple[Formula, ...]:
@@ -166,10 +170,12 @@ def subformulas(formula: Formula) -> list[Formula]:
     seen: dict[Formula, None] = {}
 
     def visit(node: Formula) -> None:
-        if node not in seen:
-            for operand in node.operands if isinstance(node, Op) else ():
+        if node in seen:
+            return
+        if isinstance(node, Op):
+            for operand in node.operands:
                 visit(operand)
-            seen[node] = None
+        seen[node] = None
 
     visit(formula)
     return list(seen)

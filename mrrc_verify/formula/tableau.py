@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import product
 from operator import and_
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.formula.rewriting import normal_form
@@ -19,7 +19,11 @@ _MOST_GUESSES = 4096
 _MOST_ATOMS = 8
 _MOST_WORK = 100_000
 
-Letter = tuple[bool, ...]
+Letter: TypeAlias = tuple[bool, ...]
+"""The truth of each atom at one position."""
+
+_Assignment: TypeAlias = tuple[int, int]
+"""Bit masks of the true subformulas so far, and of the open untils."""
 
 
 class Guess(NamedTuple):
@@ -49,33 +53,43 @@ class Tableau:
     def successors(self, guess: Guess | None, letter: Letter) -> list[Guess]:
         """The guesses at the next position, which has this letter; None comes before the first."""
         if (guess, letter) not in self._known:
-            carried = guess or Guess(self._required, self._required)
-            self._known[guess, letter] = self._expand(carried, letter)
+            previous = guess or Guess(self._required, self._required)
+            self._known[guess, letter] = self._expand(previous, letter)
         return self._known[guess, letter]
 
-    def _expand(self, carried: Guess, letter: Letter) -> list[Guess]:
+    def _expand(self, previous: Guess, letter: Letter) -> list[Guess]:
+        """Evaluate the subformulas bottom up. An until that is left open splits a case."""
         truth = dict(zip(self.atoms, letter, strict=True))
-        cases = [(0, 0)]  # the true subformulas so far, and the open untils
+        cases: list[_Assignment] = [(0, 0)]
         for node, bit in self._bit.items():
             if isinstance(node, Op):
-                cases = [each for case in cases for each in self._evaluate(node, *case)]
-            elif node.value if isinstance(node, Const) else truth[node]:
-                cases = [(true | bit, open) for true, open in cases]
-            if carried.open & bit:
-                cases = [case for case in cases if case[0] & bit == carried.true & bit]
+                cases = [result for case in cases for result in self._evaluate(node, *case)]
+            else:
+                value = node.value if isinstance(node, Const) else truth[node]
+                if value:
+                    cases = [(true | bit, open) for true, open in cases]
+            if previous.open & bit:  # it must turn out as it was guessed
+                guessed = previous.true & bit
+                cases = [(true, open) for true, open in cases if true & bit == guessed]
             self.work += len(cases)
             if len(cases) > _MOST_GUESSES:
                 raise LimitError("the formula's automaton is too large")
-        return list({Guess(open, true & open): None for true, open in cases})
+        return list(dict.fromkeys(Guess(open, true & open) for true, open in cases))
 
-    def _evaluate(self, node: Op, true: int, open: int) -> list[tuple[int, int]]:
-        bit, values = self._bit[node], [bool(true & self._bit[f]) for f in node.operands]
-        if node.operator in "UW" and values == [True, False]:
-            return [(true | bit, open | bit), (true, open | bit)]
-        value = {"!": not values[0], "&": all(values), "|": any(values)}.get(
-            node.operator, values[-1]
-        )
-        return [(true | bit * value, open)]
+    def _evaluate(self, node: Op, true: int, open: int) -> list[_Assignment]:
+        bit = self._bit[node]
+        values = [bool(true & self._bit[operand]) for operand in node.operands]
+        if node.operator == "!":
+            value = not values[0]
+        elif node.operator == "&":
+            value = all(values)
+        elif node.operator == "|":
+            value = any(values)
+        else:
+            hold, value = values
+            if hold and not value:  # the until depends on the future, so guess both
+                return [(true | bit, open | bit), (true, open | bit)]
+        return [(true | bit if value else true, open)]
 
 
 def satisfiable(formula: Formula) -> bool | None:

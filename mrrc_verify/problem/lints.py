@@ -14,7 +14,7 @@ _MOST = 10  # of one kind; a fault in a generated file may repeat a million time
 
 
 def name_lints(mission: Mission, world: Iterable[str], visited: Collection[str]) -> Iterator[str]:
-    """`world` has the cells of the map or graphs. Without any, nothing vouches for `visited`."""
+    """`world` has the cells of the map or graphs. Without any, the run's cells may be misspelt."""
     cells = list(world)
     listed = {cell: name for name, region in mission.regions.items() for cell in sorted(region)}
     for what, names in (
@@ -85,7 +85,8 @@ def _doubled(what: str, first: str, second: str) -> str:
 
 def _misspelt(mission: Mission, listed: dict[str, str], visited: Collection[str]) -> Iterator[str]:
     for cell, other, slip in slips(listed, visited):
-        if other in mission.regions[region := listed[cell]]:
+        region = listed[cell]
+        if other in mission.regions[region]:
             continue
         if cell not in visited:
             yield (

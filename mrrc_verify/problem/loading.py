@@ -1,6 +1,6 @@
 """Opens problem files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from itertools import zip_longest
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn_of
 from mrrc_verify.problem.problem import Problem
+from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.schema import GRAPH, MAP, read_entries
 from mrrc_verify.problem.specification import Specification
 from mrrc_verify.problem.team import Robot
@@ -48,47 +49,57 @@ def _load(path: str | Path, encoding: str | None, build: Callable[[Any], _Built]
 
 def _plannable(data: Any) -> Problem:
     entries = read_entries(data)
+    robots = entries.get("robots", ())
     try:
         return Problem(**entries)
     except ProblemError:
-        robots = entries.get("robots", ())
-        if not (entries.keys() & {"map", "graph"} or any(robot.graph for robot in robots)):
+        has_world = "map" in entries or "graph" in entries or any(robot.graph for robot in robots)
+        if not has_world:
             raise
-    # A robot without a `start` of its own starts where the old run does.
-    first = run.at(1) if (run := entries.get("run")) and run.suffix else ()
-    robots = robots or [Robot(f"r{n + 1}") for n in range(len(first))]
-    if len(robots) >= len(first):
-        starts = zip_longest(robots, first)
-        robots = [replace(robot, start=robot.start or cell) for robot, cell in starts]
+    robots = _with_starts(robots, entries.get("run"))
     entries.update(robots=robots, run=None, sync=None, signals=None)
     return Problem(**entries)
+
+
+def _with_starts(robots: Sequence[Robot], run: Run | None) -> Sequence[Robot]:
+    """A robot without a `start` of its own starts where the old run does."""
+    first = run.at(1) if run and run.suffix else ()
+    if not robots:
+        robots = [Robot(f"r{n + 1}") for n in range(len(first))]
+    if len(robots) < len(first):
+        return robots
+    return [replace(robot, start=robot.start or cell) for robot, cell in zip_longest(robots, first)]
 
 
 def sketch(data: Any) -> Specification:
     """All that a draft has so far, checked. Without robots it gets one that has no start."""
     if not isinstance(data, Mapping):
         return Problem.from_dict(data)
-    known = _filled(data)
-    if isinstance(world := known.get("map"), Mapping):
-        known["map"] = world = _filled(world)
+    known = _without_placeholders(data)
+    has_regions = "regions" in known
+    if isinstance(known.get("map"), Mapping):
+        known["map"] = _without_placeholders(known["map"])
+        has_regions = "regions" in known["map"]
     # A formula may name the regions and the robots that are still to come.
-    has_mission = known.keys() & {"formula", "requirements"}
-    if not (has_mission and "regions" in (world if isinstance(world, Mapping) else known)):
+    has_mission = "formula" in known or "requirements" in known
+    if not (has_mission and has_regions):
         known |= _NO_MISSION
-    if known.keys() & {"robots", "run"} or not known.keys() & {"map", "graph"}:
+    has_team = "robots" in known or "run" in known
+    has_world = "map" in known or "graph" in known
+    if has_team or not has_world:
         return Problem.from_dict(known)
     checked = check_world(known)
-    parts: dict[str, Any] = {each.name: getattr(checked, each.name) for each in fields(checked)}
+    parts: dict[str, Any] = {part.name: getattr(checked, part.name) for part in fields(checked)}
     parts["robots"] = (Robot("r"),)
     return Specification(**parts)
 
 
-def _filled(data: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        key: value
-        for key, value in data.items()
-        if key not in ("formula", "regions", "robots") or value not in (MISSING, None, "", [], {})
-    }
+def _without_placeholders(data: Mapping[str, Any]) -> dict[str, Any]:
+    known = dict(data)
+    for key in ("formula", "regions", "robots"):
+        if key in known and known[key] in (MISSING, None, "", [], {}):
+            del known[key]
+    return known
 
 
 def check_world(data: Mapping[str, Any]) -> Problem:

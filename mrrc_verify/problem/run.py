@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.base.display import plural
+from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
 
 Cells: TypeAlias = tuple[str, ...]
 """One cell a robot."""
@@ -19,7 +20,7 @@ SYNC_TYPES: tuple[SyncType, ...] = ("weak", "strong")
 class Moment:
     """A synchronization at moment `at`, among `robots` or else the whole team."""
 
-    at: int
+    at: MomentNumber
     type: SyncType = "weak"
     robots: tuple[str, ...] | None = None
 
@@ -48,9 +49,9 @@ class PlannedSignal:
     """
 
     sender: str
-    sent: int
+    sent: MomentNumber
     receiver: str
-    awaited: int
+    awaited: MomentNumber
 
     def __str__(self) -> str:
         return f"{self.sender} at {self.sent} to {self.receiver} at {self.awaited}"
@@ -100,9 +101,9 @@ class Run:
         return self.prefix + self.suffix
 
     @cached_property
-    def visitors(self) -> Mapping[str, Sequence[int]]:
+    def visitors(self) -> Mapping[str, Sequence[RobotIndex]]:
         """For each cell of the run, the robots that are ever in it, by index."""
-        visitors: dict[str, list[int]] = {}
+        visitors: dict[str, list[RobotIndex]] = {}
         for robot, track in enumerate(zip(*self.tuples, strict=True)):
             for cell in dict.fromkeys(track):
                 visitors.setdefault(cell, []).append(robot)
@@ -110,29 +111,31 @@ class Run:
 
     @property
     def moments(self) -> range:
-        """1 to l."""
+        """From 1 to the last moment of the first lap, which the paper calls l."""
         return range(1, len(self.tuples) + 1)
 
     @property
-    def suffix_start(self) -> int:
-        """The moment k."""
+    def suffix_start(self) -> MomentNumber:
+        """The first moment of the suffix, which the paper calls k."""
         return len(self.prefix) + 1
 
-    def at(self, moment: int) -> Cells:
-        """R(moment). Past the last moment it goes on round the suffix."""
+    def at(self, moment: MomentNumber) -> Cells:
+        """The robots' cells at this moment. Past the last moment it goes on round the suffix."""
         return self.tuples[self.wrap(moment) - 1]
 
-    def wrap(self, moment: int) -> int:
-        """The moment in 1..l that a moment of a later lap repeats."""
-        k = self.suffix_start
-        return moment if moment < k else k + (moment - k) % len(self.suffix)
+    def wrap(self, moment: MomentNumber) -> MomentNumber:
+        """The moment of the prefix or the first lap that this moment repeats."""
+        start = self.suffix_start
+        if moment < start:
+            return moment
+        return start + (moment - start) % len(self.suffix)
 
-    def movers(self, moment: int) -> list[int]:
+    def movers(self, moment: MomentNumber) -> list[RobotIndex]:
         """The robots whose cell differs at the next moment, by index."""
         pairs = zip(self.at(moment), self.at(moment + 1), strict=True)
         return [robot for robot, (here, there) in enumerate(pairs) if here != there]
 
-    def individual(self, robot: int) -> IndividualRun:
+    def individual(self, robot: RobotIndex) -> IndividualRun:
         """The run of the robot with this index."""
         track = [cells[robot] for cells in self.tuples]
         cells: list[str] = []
@@ -153,14 +156,22 @@ class Run:
 
     def messages(self, sync: Iterable[Moment], signals: Iterable[PlannedSignal] = ()) -> Traffic:
         """1 for each signal, and n(n − 1) for each handshake of n robots."""
-        sizes = [(moment, len(moment.robots or self.tuples[0])) for moment in sync]
-        per_lap, once = self._tally([(m, m.handshakes * n * (n - 1)) for m, n in sizes])
-        again = [repeats(self, signal) for signal in signals]
-        return Traffic(per_lap + sum(again), once + len(again) - sum(again))
+        counts = []
+        for moment in sync:
+            party = len(moment.robots or self.tuples[0])
+            counts.append((moment, moment.handshakes * party * (party - 1)))
+        per_lap, once = self._tally(counts)
+        for signal in signals:
+            if repeats(self, signal):
+                per_lap += 1
+            else:
+                once += 1
+        return Traffic(per_lap, once)
 
     def _tally(self, counts: list[tuple[Moment, int]]) -> Traffic:
+        per_lap = sum(count for moment, count in counts if moment.at >= self.suffix_start)
         once = sum(count for moment, count in counts if moment.at < self.suffix_start)
-        return Traffic(sum(count for _, count in counts) - once, once)
+        return Traffic(per_lap, once)
 
 
 def parks(run: Run) -> bool:
@@ -168,7 +179,7 @@ def parks(run: Run) -> bool:
     return len(set(run.suffix)) == 1
 
 
-def visitors_of(run: Run, cells: Iterable[str]) -> set[int]:
+def visitors_of(run: Run, cells: Iterable[str]) -> set[RobotIndex]:
     """The robots that are ever in one of these cells, by index."""
     return {robot for cell in cells for robot in run.visitors.get(cell, ())}
 
@@ -179,6 +190,7 @@ def edges_of(run: Run) -> set[tuple[str, str]]:
 
 
 def repeats(run: Run, signal: PlannedSignal) -> bool:
+    """Whether the signal is sent in every lap, and not just once."""
     return min(signal.sent, signal.awaited) >= run.suffix_start
 
 
@@ -193,17 +205,18 @@ def lockstep(run: Run) -> SyncPlan:
     return tuple(Moment(at, "strong") for at in run.moments)
 
 
-def with_cell(cells: Cells, robot: int, cell: str) -> Cells:
+def with_cell(cells: Cells, robot: RobotIndex, cell: str) -> Cells:
     return (*cells[:robot], cell, *cells[robot + 1 :])
 
 
 def without_repeats(prefix: Iterable[Cells], suffix: Iterable[Cells]) -> Run:
     """The same motion with no tuple repeated at once, and as short a prefix as it allows."""
-    head, lap = ([cells for cells, _ in groupby(part)] for part in (prefix, suffix))
+    head = [cells for cells, _ in groupby(prefix)]
+    lap = [cells for cells, _ in groupby(suffix)]
     if len(lap) > 1 and lap[-1] == lap[0]:
         lap.pop()
     if head and head[-1] == lap[0]:
         head.pop()
-    while head and head[-1] == lap[-1]:
+    while head and head[-1] == lap[-1]:  # the lap can begin one tuple earlier
         lap = [head.pop(), *lap[:-1]]
     return Run(head, lap)

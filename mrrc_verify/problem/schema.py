@@ -52,6 +52,8 @@ _MAY_BE_BLANK = {
     "result",
 }
 
+_WRITTEN_EVEN_IF_EMPTY = {"prefix", "edges", "sync", "signals", "radius"}
+
 _CELLS = list_of(NAME, "cells")
 _TUPLES = list_of(_CELLS, "tuples")
 POINT = row([NUMBER, NUMBER], 2, "a point [x, y]")
@@ -160,7 +162,8 @@ def check_version(data: Any, known: int) -> None:
 def read_entries(data: Any) -> dict[str, Any]:
     """The arguments of `Problem` that a file's content gives."""
     check_version(data, LATEST)
-    if isinstance(data, Mapping) and (keys := unfilled(data)) not in ([], ["regions"]):
+    keys = unfilled(data) if isinstance(data, Mapping) else []
+    if keys not in ([], ["regions"]):  # a problem may well have no regions
         raise ProblemError(f"still marked {MISSING}; fill in `{'`, `'.join(keys)}`", keys[:1])
     entries: dict[str, Any] = _PROBLEM.read(data, ())
     for key in ("version", "$schema", "result"):
@@ -175,10 +178,11 @@ def unfilled(data: Mapping[str, Any]) -> list[str]:
     world = data["map"] if isinstance(data.get("map"), Mapping) else data
     regions = world.get("regions") or {}
     marked = [key for key in ("formula", "robots") if data.get(key) == MISSING]
-    if isinstance(regions, Mapping) and MISSING in regions:  # then the formula may well be that
-        return marked[data.get("formula") == MISSING :]
-    bare = world.get("regions") == {} and data.get("formula") not in ("true", "false", "1", "0")
-    return marked + ["regions"] * bare
+    if isinstance(regions, Mapping) and MISSING in regions:  # then the formula may be that name
+        return [key for key in marked if key != "formula"]
+    if world.get("regions") == {} and data.get("formula") not in ("true", "false", "1", "0"):
+        marked.append("regions")
+    return marked
 
 
 def plain(value: Any) -> Any:
@@ -188,19 +192,25 @@ def plain(value: Any) -> Any:
     if isinstance(value, Edge) and value.weight == 1:
         return [value.source, value.target]
     if isinstance(value, PlannedSignal):
-        ends = {"from": value.sender, "sent": value.sent}
-        return ends | {"to": value.receiver, "awaited": value.awaited}
+        return {
+            "from": value.sender,
+            "sent": value.sent,
+            "to": value.receiver,
+            "awaited": value.awaited,
+        }
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if is_dataclass(value):
-        public = (field.name for field in fields(value) if not field.name.startswith("_"))
-        entries = {name: getattr(value, name) for name in public}
-        return {
-            key: plain(item)
-            for key, item in entries.items()
-            if item
-            or (item is not None and key in ("prefix", "edges", "sync", "signals", "radius"))
-        }
-    return int(value) if float(value).is_integer() and abs(value) < 1e15 else float(value)
+        entries = {field.name: getattr(value, field.name) for field in fields(value)}
+        return {key: plain(item) for key, item in entries.items() if _is_written(key, item)}
+    if float(value).is_integer() and abs(value) < 1e15:
+        return int(value)
+    return float(value)
+
+
+def _is_written(key: str, value: Any) -> bool:
+    if key.startswith("_") or value is None:
+        return False
+    return bool(value) or key in _WRITTEN_EVEN_IF_EMPTY

@@ -11,6 +11,7 @@ from mrrc_verify.formula import Atom, Count, Formula, Mission
 from mrrc_verify.formula.parser import Parsed, Parser
 from mrrc_verify.formula.syntax import conjunction, disjunction, substitute, written_conjuncts
 from mrrc_verify.problem.lints import blank_lints, mission_lints, name_lints, weight_lints
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Plan, PlannedSignal, Run, SyncPlan, edges_of
 from mrrc_verify.problem.team import Robot, Unicycle, start_point
@@ -61,26 +62,25 @@ class Specification:
     """The keys to which the file gave no value."""
 
     def __post_init__(self) -> None:
+        """Copy the caller's lists and mappings into the types that the fields declare."""
         if not isinstance(self.requirements, Mapping):
             raise ProblemError("expected names with their formulas", ["requirements"])
-        requirements = {str(name): text for name, text in self.requirements.items()}
-        object.__setattr__(self, "requirements", requirements)
-        regions = {}
-        for name, cells in self.regions.items():
-            if isinstance(cells, str):
-                raise ProblemError("expected a list of cells", ("regions", name))
-            names = map(str, cells)
-            regions[str(name)] = tuple(sorted(names) if isinstance(cells, Set) else names)
-        object.__setattr__(self, "regions", regions)
-        object.__setattr__(self, "robots", tuple(self.robots))
+        self._set("requirements", {str(name): text for name, text in self.requirements.items()})
+        regions = {str(name): _cell_names(name, cells) for name, cells in self.regions.items()}
+        self._set("regions", regions)
+        self._set("robots", tuple(self.robots))
         if self.positions is not None:
-            points = zip(map(str, self.positions), polygon_of(self.positions.values()), strict=True)
-            object.__setattr__(self, "positions", dict(points))
+            points = polygon_of(self.positions.values())
+            self._set("positions", dict(zip(map(str, self.positions), points, strict=True)))
         for key in ("sync", "signals", "edge_ids"):
-            if (entries := getattr(self, key)) is not None:
-                object.__setattr__(self, key, tuple(entries))
+            entries = getattr(self, key)
+            if entries is not None:
+                self._set(key, tuple(entries))
         if not isinstance(self.graph, Graph | None):
-            object.__setattr__(self, "graph", Graph.from_networkx(self.graph))
+            self._set("graph", Graph.from_networkx(self.graph))
+
+    def _set(self, key: str, value: object) -> None:
+        object.__setattr__(self, key, value)  # the class is frozen
 
     @property
     def has_world(self) -> bool:
@@ -149,7 +149,8 @@ class Specification:
     def _atom_for_owners(self, place: list[str], node: Formula) -> Formula | None:
         if not isinstance(node, Atom | Count):
             return None
-        if not (owners := [robot.name for robot in self.robots if node.region in robot.owns]):
+        owners = [robot.name for robot in self.robots if node.region in robot.owns]
+        if not owners:
             return node
         if isinstance(node, Count):
             cause = f"region {node.region!r} has owners, and cannot be counted; name the robots"
@@ -158,73 +159,88 @@ class Specification:
 
     @cached_property
     def abstractions(self) -> tuple[Abstraction, ...]:
-        """The transition system T_i of each robot."""
-        shared = partition_of(self).graph if self.map else self.graph
-        kinds: dict[object, Mapping[str, Mapping[str, float]]] = {}
+        """Each robot's start, and the steps that are open to it: the paper's T_i."""
+        team_graph = partition_of(self).graph if self.map else self.graph
+        robots = self.robots or tuple(map(Robot, self.team))
+        shared: dict[object, Mapping[str, Mapping[str, float]]] = {}  # by robots that move alike
         abstractions = []
-        for number, robot in enumerate(self.robots or map(Robot, self.team)):
-            if (graph := robot.graph or shared) is None:
+        for index, robot in enumerate(robots):
+            graph = robot.graph or team_graph
+            if graph is None:
                 raise ProblemError("this needs a world: add `map` or `graph`", ["graph"])
-            kind = id(graph), frozenset(robot.barred), (closed := self._closed[number])
-            if kind not in kinds:
-                barred = {cell for name in robot.barred for cell in self.mission.regions[name]}
-                kinds[kind] = self._in_metres(graph).successors_without(barred | closed)
-            abstractions.append(Abstraction(robot.name, self._start(number, robot), kinds[kind]))
+            kind = id(graph), frozenset(robot.barred), self._tight_cells[index]
+            if kind not in shared:
+                closed = self._barred_cells(robot) | self._tight_cells[index]
+                shared[kind] = self._weighted(graph).successors_without(closed)
+            abstractions.append(Abstraction(robot.name, self._start(index, robot), shared[kind]))
         return tuple(abstractions)
 
-    def _in_metres(self, graph: Graph) -> Graph:
-        """The graph as the objective weighs it. Weights that the user gave stay."""
+    def _barred_cells(self, robot: Robot) -> set[str]:
+        return {cell for name in robot.barred for cell in self.mission.regions[name]}
+
+    def _weighted(self, graph: Graph) -> Graph:
+        """Under `distance`, the graph with weights in metres. Weights that the user gave stay."""
         if self.objective != "distance" or any(edge.weight != 1 for edge in graph.edges):
             return graph
-        if not (points := partition_of(self).centres if self.map else self.positions):
+        points = partition_of(self).centres if self.map else self.positions
+        if not points:
             return graph
-        edges = ((a, b, float(f"{math.dist(points[a], points[b]):.6g}")) for a, b, _ in graph.edges)
+        edges = []
+        for source, target, _ in graph.edges:
+            length = math.dist(points[source], points[target])
+            edges.append((source, target, float(f"{length:.6g}")))
         return Graph(edges, graph.directed, graph.nodes)
 
     @cached_property
-    def _closed(self) -> list[frozenset[str]]:
+    def _tight_cells(self) -> list[frozenset[str]]:
         """For each robot, the cells that are too tight for its body."""
-        radii = radii_of(self)
-        tight = {
-            r: partition_of(self).too_tight(r) if self.map else frozenset() for r in set(radii)
-        }
-        return [tight[radius] for radius in radii]
+        if not self.map:
+            return [frozenset()] * len(self.team)
+        partition = partition_of(self)
+        return [partition.too_tight(radius) for radius in radii_of(self)]
 
     @cached_property
-    def _grain(self) -> MeshSettings:
+    def _mesh_settings(self) -> MeshSettings:
         starts = tuple(map(start_point, self.robots))
-        # Names of cells keep their meaning, whatever the objective.
+        # Where a run or a start names cells, the objective must not change what they are.
         metric = self.objective == "distance" and self.run is None and all(starts)
         return MeshSettings(radii_of(self), self.avoid_collisions, starts, metric)
 
     @cached_property
     def _bodies(self) -> "Bodies | None":
-        if not (self.avoid_collisions and any(radii := radii_of(self))):
+        radii = radii_of(self)
+        if not (self.avoid_collisions and any(radii)):
             return None
         from mrrc_verify.world.bodies import Bodies  # loads shapely
 
         if self.map:
             return partition_of(self).bodies(radii)
         assert self.positions is not None
-        edges = [(a, b) for graph in graphs_of(self) for a, b, _ in graph.edges]
+        edges = [(edge.source, edge.target) for graph in graphs_of(self) for edge in graph.edges]
         if self.run and not edges:
             edges += edges_of(self.run)
         return Bodies.on_graph(radii, self.positions, edges)
 
-    def _start(self, number: int, robot: Robot) -> str:
+    def _start(self, index: RobotIndex, robot: Robot) -> str:
         if self.run is not None:
-            return self.run.at(1)[number]
+            return self.run.at(1)[index]
         if not isinstance(robot.start, tuple) or self.map is None:
             return str(robot.start)
-        # A start on a region's edge counts as outside it.
-        regions = self.mission.regions
-        return min(
-            partition_of(self).cells_at((robot.start[0], robot.start[1])),
-            key=lambda cell: (
-                cell in self._closed[number] or any(cell in regions[name] for name in robot.barred),
-                sum(cell in region for region in regions.values()),
-            ),
-        )
+        closed = self._barred_cells(robot) | self._tight_cells[index]
+
+        def preference(cell: str) -> tuple[bool, int]:
+            """An open cell first. A start on a region's edge counts as outside the region."""
+            return cell in closed, sum(cell in cells for cells in self.mission.regions.values())
+
+        return min(partition_of(self).cells_at((robot.start[0], robot.start[1])), key=preference)
+
+
+def _cell_names(region: str, cells: Collection[object]) -> tuple[str, ...]:
+    if isinstance(cells, str):
+        raise ProblemError("expected a list of cells", ("regions", region))
+    if isinstance(cells, Set):  # its order would differ from run to run
+        return tuple(sorted(map(str, cells)))
+    return tuple(map(str, cells))
 
 
 def _place_of(requirement: str | None) -> list[str]:
@@ -242,13 +258,16 @@ def plan_of(problem: Specification) -> Plan:
 
 def graphs_of(problem: Specification) -> list[Graph]:
     """The team's graph and the robots' own, where they are given."""
-    return list(filter(None, (problem.graph, *(robot.graph for robot in problem.robots))))
+    graphs = [problem.graph, *(robot.graph for robot in problem.robots)]
+    return [graph for graph in graphs if graph is not None]
 
 
 def radii_of(problem: Specification) -> tuple[float, ...]:
-    """Each robot's; 0 for a point."""
-    own = [robot.radius for robot in problem.robots] or [None] * len(problem.team)
-    return tuple(problem.radius or 0.0 if radius is None else radius for radius in own)
+    """Each robot's radius; 0 for a point."""
+    default = problem.radius or 0.0
+    if not problem.robots:
+        return (default,) * len(problem.team)
+    return tuple(default if robot.radius is None else robot.radius for robot in problem.robots)
 
 
 def bodies_of(problem: Specification) -> "Bodies | None":
@@ -259,4 +278,4 @@ def bodies_of(problem: Specification) -> "Bodies | None":
 def partition_of(problem: Specification, fineness: int = 1) -> "Partition":
     """The map's cells, or if it has none, some that suit this team."""
     assert problem.map is not None
-    return cut(problem.map, problem._grain._replace(fineness=fineness))
+    return cut(problem.map, problem._mesh_settings._replace(fineness=fineness))

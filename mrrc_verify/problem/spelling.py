@@ -32,8 +32,10 @@ def alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Pairs of different names that a reader takes for one."""
     first: dict[str, str] = {}
     for name in dict.fromkeys(names):
-        for form in (name,) if name.isascii() else (name, name.translate(_LATIN)):
-            if (other := first.setdefault(folded(form), name)) != name:
+        forms = [name] if name.isascii() else [name, name.translate(_LATIN)]
+        for form in forms:
+            other = first.setdefault(folded(form), name)
+            if other != name:
                 yield other, name
                 break
 
@@ -45,8 +47,11 @@ def slips(names: Collection[str], others: Iterable[str]) -> Iterator[tuple[str, 
         for key in _keys(name):
             index.setdefault(key, []).append(name)
     numbers = set(map(_digits, names))
-    for other in (each for each in others if _digits(each) in numbers):
-        for name in {name: None for key in _keys(other) for name in index.get(key, ())}:
+    for other in others:
+        if _digits(other) not in numbers:
+            continue
+        candidates = {name: None for key in _keys(other) for name in index.get(key, ())}
+        for name in candidates:
             if folded(name) != folded(other) and (kind := _slip(name, other)):
                 yield name, other, kind
 
@@ -72,21 +77,28 @@ def _keys(name: str) -> Iterator[tuple[str, ...]]:
     if words := _words(name):
         yield tuple(words)
     for n, word in enumerate(words):
-        for cut in range(len(word)) if _SHORTEST <= len(word) <= _LONGEST else ():
-            if word.isalpha():
-                yield *words[:n], word[:cut] + word[cut + 1 :], *words[n + 1 :]
+        if word.isalpha() and _SHORTEST <= len(word) <= _LONGEST:
+            for cut in range(len(word)):
+                shortened = word[:cut] + word[cut + 1 :]
+                yield *words[:n], shortened, *words[n + 1 :]
 
 
 def _slip(name: str, other: str) -> Slip | None:
-    pairs = [pair for pair in zip(_words(name), _words(other), strict=True) if pair[0] != pair[1]]
-    if len(pairs) != 1:
-        return None if pairs else "punctuation"
-    same = next(n for n, (a, b) in enumerate(zip_longest(*pairs[0])) if a != b)
-    short, long = sorted((word[same:] for word in pairs[0]), key=len)
+    words = zip(_words(name), _words(other), strict=True)
+    differing = [(first, second) for first, second in words if first != second]
+    if not differing:
+        return "punctuation"
+    if len(differing) > 1:
+        return None
+    letters = enumerate(zip_longest(*differing[0]))
+    common = next(position for position, (first, second) in letters if first != second)
+    short, long = sorted((word[common:] for word in differing[0]), key=len)
     if len(long) == 1 and any(short in series and long in series for series in _SERIES):
         return None  # `gatea` and `gateb`
     if short == long[1:]:
         return "omission"
-    if short == long[1::-1] + long[2:]:
+    if short == long[1:2] + long[:1] + long[2:]:
         return "transposition"
-    return "substitution" if short[1:] == long[1:] else None
+    if short[1:] == long[1:]:
+        return "substitution"
+    return None

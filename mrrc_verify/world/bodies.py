@@ -11,7 +11,11 @@ from itertools import chain
 import shapely
 
 from mrrc_verify.world.polygon import Point, Polygon
-from mrrc_verify.world.spots import OVERLAP, Spot, spot
+from mrrc_verify.world.spots import OVERLAP, Spot, is_cell, spot
+
+
+def _ends(edge: Spot) -> list[Spot]:
+    return [(cell, cell) for cell in edge]
 
 
 class Bodies:
@@ -50,21 +54,22 @@ class Bodies:
 
     def _beside(self, own: Spot, reach: float) -> list[Spot]:
         """The same, less those that are near because an end of either edge is."""
-        ends = [(cell, cell) for cell in own] if own[0] != own[1] else []
         near = self.near(own, reach)
-        return sorted(
-            other
-            for other in near.difference(*(self.near(end, reach) for end in ends))
-            if other[0] == other[1] or near.isdisjoint((cell, cell) for cell in other)
-        )
+        found = near
+        if not is_cell(own):
+            found = near.difference(*(self.near(end, reach) for end in _ends(own)))
+        return sorted(other for other in found if is_cell(other) or near.isdisjoint(_ends(other)))
 
     @cached_property
     def are_slim(self) -> bool:
         """Whether they are on a graph, and get in each other's way only at a common node."""
-        return self.sweeps and all(
-            self.beside(own, 2 * self.sizes[-1]) == [own] * (own[0] == own[1])
-            for own in self._spots
-        )
+        if not self.sweeps:
+            return False
+        for place in self._spots:
+            only_itself = [place] if is_cell(place) else []
+            if self.beside(place, 2 * self.sizes[-1]) != only_itself:
+                return False
+        return True
 
     def cells_near(self, robot: int, cell: str, other: int) -> list[str]:
         """Where the other robot cannot be while this one is in the cell."""

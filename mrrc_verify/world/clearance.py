@@ -29,16 +29,16 @@ def inset(free: Any, radius: float) -> Any:
     return inner
 
 
-def largest_area(grain: MeshSettings, scale: float, free: float) -> float:
+def largest_area(settings: MeshSettings, scale: float, free: float) -> float:
     """Of a cell in the open, on the grid."""
-    radius = max(grain.radii) * scale
-    usual = min(_triangle(_SIDE * radius), free / (_CELLS_A_ROBOT * len(grain.radii)))
-    return _finer(max(usual, free / _MOST_CELLS), radius, grain.fineness)
+    radius = max(settings.radii) * scale
+    usual = min(_triangle(_SIDE * radius), free / (_CELLS_A_ROBOT * len(settings.radii)))
+    return _finer(max(usual, free / _MOST_CELLS), radius, settings.fineness)
 
 
-def largest_in_region(grain: MeshSettings, scale: float, region: float) -> float:
+def largest_in_region(settings: MeshSettings, scale: float, region: float) -> float:
     """Robots meet in regions, so there should be room for several."""
-    return _finer(region / _CELLS_A_REGION, max(grain.radii) * scale, grain.fineness)
+    return _finer(region / _CELLS_A_REGION, max(settings.radii) * scale, settings.fineness)
 
 
 def _finer(area: float, radius: float, fineness: int) -> float:
@@ -54,10 +54,12 @@ def pads(radii: Sequence[float], starts: Sequence[Any], largest: float) -> list[
     """Ever larger rings round each start that is near another, so that their cells are apart."""
     sizes: dict[int, float] = {}
     side = math.sqrt(largest)
-    for a, b in combinations((n for n, start in enumerate(starts) if start is not None), 2):
+    at_points = [robot for robot, start in enumerate(starts) if start is not None]
+    for a, b in combinations(at_points, 2):
         size = (math.dist(starts[a], starts[b]) - radii[a] - radii[b]) / 2.5
         if _SMALLEST < size < 1.5 * side:
-            sizes |= {n: min(size, sizes.get(n, side / 2)) for n in (a, b)}
+            for robot in (a, b):
+                sizes[robot] = min(size, sizes.get(robot, side / 2))
     rings: list[Any] = []
     for robot, size in sizes.items():
         corners = 3
@@ -65,5 +67,6 @@ def pads(radii: Sequence[float], starts: Sequence[Any], largest: float) -> list[
             turns = 0.3 + len(rings) + np.arange(corners) * math.tau / corners
             ring = starts[robot] + size * np.column_stack([np.cos(turns), np.sin(turns)])
             rings.append(shapely.Polygon(np.round(ring)))
-            size, corners = 2.5 * size, 6
+            size *= 2.5
+            corners = 6
     return rings

@@ -39,7 +39,8 @@ class Graph:
         """For every cell, the other cells one step away and the least weight of that step."""
         steps: dict[str, dict[str, float]] = {cell: {} for cell in self.nodes}
         for source, target, weight in self.edges:
-            out, back = steps.setdefault(source, {}), steps.setdefault(target, {})
+            out = steps.setdefault(source, {})
+            back = steps.setdefault(target, {})
             if source != target:
                 out[target] = min(weight, out.get(target, weight))
                 if not self.directed:

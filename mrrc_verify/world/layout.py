@@ -48,10 +48,10 @@ def layout(cells: Sequence[str], edges: Iterable[tuple[str, str]]) -> dict[str, 
         if cell not in seen:
             parts.append(list(_hops(neighbours, cell)))
             seen.update(parts[-1])
-    shelved = _shelved([_part(part, neighbours) for part in parts])
+    packed = _packed([_component_layout(part, neighbours) for part in parts])
     return {
         cell: (round(place.real, 4), round(place.imag, 4))
-        for part, places in zip(parts, shelved, strict=True)
+        for part, places in zip(parts, packed, strict=True)
         for cell, place in zip(part, places.tolist(), strict=True)
     }
 
@@ -66,32 +66,43 @@ def _hops(neighbours: Mapping[str, Sequence[str]], source: str) -> dict[str, int
     return hops
 
 
-def _part(cells: list[str], neighbours: Mapping[str, Sequence[str]]) -> Places:
+def _component_layout(cells: list[str], neighbours: Mapping[str, Sequence[str]]) -> Places:
+    """The places of one connected component, as complex numbers."""
     if len(cells) <= 2:
         return np.arange(len(cells), dtype=complex)
     index = {cell: number for number, cell in enumerate(cells)}
-    ends = np.array([(index[a], index[b]) for a in cells for b in neighbours[a]]).T
+    sources, targets = np.array([(index[a], index[b]) for a in cells for b in neighbours[a]]).T
 
     def distances(source: int) -> list[int]:
         hops = _hops(neighbours, cells[source])
         return [hops[cell] for cell in cells]
 
-    rows = [distances(0)]
-    while len(rows) < min(_PIVOTS, len(cells)):
-        rows.append(distances(int(np.min(rows, axis=0).argmax())))
-    squares = np.square(rows, dtype=float)
+    from_pivots = [distances(0)]
+    while len(from_pivots) < min(_PIVOTS, len(cells)):
+        farthest = int(np.min(from_pivots, axis=0).argmax())
+        from_pivots.append(distances(farthest))
+    places = _pivot_mds(from_pivots)
+    edge_length = abs(places[sources] - places[targets]).mean()
+    places = _spread(places / edge_length)
+    if len(cells) <= _MOST_RELAXED:
+        places = _relaxed(places, np.array([distances(n) for n in range(len(cells))], dtype=float))
+    # Turn it so that the edges are as level or upright as they can be. The fourth power makes
+    # directions equal that differ by a right angle.
+    tilt = np.angle(((places[sources] - places[targets]) ** 4).sum()) / 4
+    return np.asarray(places * np.exp(-1j * tilt))
+
+
+def _pivot_mds(from_pivots: list[list[int]]) -> Places:
+    """The two main axes of the squared distances from the pivots, centred both ways."""
+    squares = np.square(from_pivots, dtype=float)
     squares -= squares.mean(0)
     squares -= squares.mean(1, keepdims=True)
     values, vectors = np.linalg.eigh(squares @ squares.T)
-    axes = vectors[:, :-3:-1].T @ squares / np.maximum(values[:-3:-1, None], 1e-6) ** 0.25
+    two_largest = slice(None, -3, -1)
+    scales = np.maximum(values[two_largest, None], 1e-6) ** 0.25
+    axes = vectors[:, two_largest].T @ squares / scales
     axes *= np.where(axes[:, :1] > 0, -1, 1)  # an eigenvector's sign is arbitrary
-    places = axes[0] - 1j * axes[1]
-    places = _spread(places / abs(places[ends[0]] - places[ends[1]]).mean())
-    if len(cells) <= _MOST_RELAXED:
-        places = _relaxed(places, np.array([distances(n) for n in range(len(cells))], dtype=float))
-    # Turn it so that the edges are as level or upright as they can be.
-    tilt = np.angle(((places[ends[0]] - places[ends[1]]) ** 4).sum()) / 4
-    return np.asarray(places * np.exp(-1j * tilt))
+    return np.asarray(axes[0] - 1j * axes[1])
 
 
 def _spread(places: Places) -> Places:
@@ -116,7 +127,7 @@ def _relaxed(places: Places, distances: NDArray[np.float64]) -> Places:
     return places
 
 
-def _shelved(parts: list[Places]) -> Iterator[Places]:
+def _packed(parts: list[Places]) -> Iterator[Places]:
     """The parts side by side, in rows that make a page somewhat wider than high."""
     sizes = [(np.ptp(part.real) + 1, np.ptp(part.imag) + 1) for part in parts]
     page = math.sqrt(2.2 * sum(width * height for width, height in sizes))

@@ -38,12 +38,14 @@ class Map:
         return {}
 
 
-def cut(world: Map, grain: MeshSettings) -> "Partition":
+def cut(world: Map, settings: MeshSettings) -> "Partition":
     """The map's cells, or if it has none, some that are made for this."""
     from mrrc_verify.world.partition import Partition  # loads shapely
 
-    grain = grain if world.cells is None and (any(grain.radii) or grain.metric) else MeshSettings()
-    if grain not in world._partitions:
-        parts = world.boundary, world.regions, world.obstacles, world.cells
-        world._partitions[grain] = Partition(*parts, grain)
-    return world._partitions[grain]
+    if world.cells is not None or not (any(settings.radii) or settings.metric):
+        settings = MeshSettings()  # the others would give the same cells
+    if settings not in world._partitions:
+        world._partitions[settings] = Partition(
+            world.boundary, world.regions, world.obstacles, world.cells, settings
+        )
+    return world._partitions[settings]

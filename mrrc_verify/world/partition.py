@@ -30,28 +30,25 @@ class Partition:
         regions: Mapping[str, Polygon],
         obstacles: Sequence[Polygon],
         cells: Mapping[str, Polygon] | None,
-        grain: MeshSettings,
+        settings: MeshSettings,
     ) -> None:
         outlines = (boundary, *obstacles, *regions.values())
         if sum(map(len, outlines)) > MAX_CORNERS or len(cells or ()) > MAX_CELLS:
             raise ProblemError(
                 f"past the limit of {MAX_CORNERS:,} corners or {MAX_CELLS:,} cells", ["map"]
             )
-        self._frame = frame = Frame(boundary)
+        frame = Frame(boundary)
+        self._frame = frame
         self._boundary = frame.shape(boundary, ("map", "boundary"))
         blocked = [frame.shape(p, ("map", "obstacles", i)) for i, p in enumerate(obstacles)]
         areas = {n: frame.shape(p, ("map", "regions", n)) for n, p in regions.items()}
         self._free = self._boundary.difference(shapely.union_all(blocked))
         self._bodies: dict[tuple[float, ...], Bodies] = {}
         self._tight = {0.0: frozenset[str]()}
-        if (given := cells) is None:
-            triangles = triangulate(frame, self._boundary, blocked, list(areas.values()), grain)
-            corners = [point for outline in reversed(outlines) for point in outline]
-            exact = dict(zip(map(tuple, frame.to_grid(corners).tolist()), corners, strict=True))
-            given = {
-                f"c{number}": tuple(exact.get(tuple(p)) or frame.from_grid(p) for p in triangle)
-                for number, triangle in enumerate(triangles, 1)
-            }
+        given = cells
+        if given is None:
+            triangles = triangulate(frame, self._boundary, blocked, list(areas.values()), settings)
+            given = _named(triangles, outlines, frame)
         if not given:
             raise ProblemError("there is no cell; leave `cells` out to have them made", ["map"])
         self._names = list(given)
@@ -84,7 +81,8 @@ class Partition:
         """The cells that hold the point: several on an edge, none outside the free space."""
         dot = shapely.Point(self._frame.to_grid([point])[0])
         for reach in (2, self._frame.tolerance):
-            if len(found := self._tree.query(dot, "dwithin", reach)):
+            found = self._tree.query(dot, "dwithin", reach)
+            if len(found):
                 return [self._names[i] for i in sorted(found)]
         return []
 
@@ -94,7 +92,9 @@ class Partition:
     def clearance_at(self, point: Point) -> float:
         """The distance to the nearest wall or obstacle; 0 outside the free space."""
         dot = shapely.Point(self._frame.to_grid([point])[0])
-        return float(self._free.boundary.distance(dot) * self._free.covers(dot) / self._frame.scale)
+        if not self._free.covers(dot):
+            return 0.0
+        return float(self._free.boundary.distance(dot) / self._frame.scale)
 
     def are_connected(self, first: Polygon, second: Polygon) -> bool:
         """Whether one piece of the free space reaches into both polygons."""
@@ -116,16 +116,18 @@ class Partition:
         distinct = list({point: None for polygon in self.cells.values() for point in polygon})
         welded = self._frame.weld(self._frame.to_grid(distinct)).tolist()
         vertex = dict(zip(distinct, map(tuple, welded), strict=True))
-        owner = {
-            (vertex[start], vertex[end]): (name, number)
-            for name, polygon in self.cells.items()
-            for number, (start, end) in enumerate(pairwise((*polygon, polygon[0])))
-            if vertex[start] != vertex[end]
-        }
+        owner = {}  # the cell and the facet's number, by the facet's ends
+        for name, polygon in self.cells.items():
+            corners = [vertex[point] for point in (*polygon, polygon[0])]
+            for number, (start, end) in enumerate(pairwise(corners)):
+                if start != end:
+                    owner[start, end] = name, number
         facets: dict[str, dict[str, int]] = {name: {} for name in self.cells}
         for (start, end), (name, number) in owner.items():
-            if (end, start) in owner and owner[end, start][0] != name:
-                facets[name][owner[end, start][0]] = number
+            if (end, start) in owner:  # a neighbour runs along the facet the other way
+                neighbour, _ = owner[end, start]
+                if neighbour != name:
+                    facets[name][neighbour] = number
         return facets
 
     def _cells_in(self, name: str, region: shapely.Polygon) -> frozenset[str]:
@@ -142,7 +144,8 @@ class Partition:
         shapes, slack = self._shapes, self._slack
         dents = shapely.area(shapely.convex_hull(shapes)) - shapely.area(shapes)
         self._refuse(np.flatnonzero(dents > slack), "the cell is not convex")
-        shapely.prepare(free := self._free)
+        free = self._free
+        shapely.prepare(free)
         doubtful = np.flatnonzero(~shapely.covers(free, shapes))
         spill = shapely.area(shapely.difference(shapes[doubtful], free))
         self._refuse(doubtful[spill > slack[doubtful]], "the cell leaves the free space")
@@ -167,7 +170,21 @@ class Partition:
         raise ProblemError(f"{cause}; {advice}", ("map", "cells", cell))
 
 
+def _named(
+    triangles: Sequence[Sequence[Sequence[float]]], outlines: Sequence[Polygon], frame: Frame
+) -> dict[str, Polygon]:
+    """The triangles as cells. A corner that the user gave keeps its exact coordinates."""
+    corners = [point for outline in reversed(outlines) for point in outline]
+    exact = dict(zip(map(tuple, frame.to_grid(corners).tolist()), corners, strict=True))
+    return {
+        f"c{number}": tuple(exact.get(tuple(point)) or frame.from_grid(point) for point in triangle)
+        for number, triangle in enumerate(triangles, 1)
+    }
+
+
 def _anticlockwise(polygon: Polygon) -> Polygon:
     ring = tuple(dict.fromkeys(polygon))
-    spokes = [(x - ring[0][0], y - ring[0][1]) for x, y in ring]
-    return ring if sum(a * d - b * c for (a, b), (c, d) in pairwise(spokes)) > 0 else ring[::-1]
+    first_x, first_y = ring[0]
+    offsets = [(x - first_x, y - first_y) for x, y in ring]
+    twice_the_area = sum(x1 * y2 - y1 * x2 for (x1, y1), (x2, y2) in pairwise(offsets))
+    return ring if twice_the_area > 0 else ring[::-1]

@@ -9,5 +9,9 @@ Spot: TypeAlias = tuple[str, str]
 """An edge by its ends, the lesser first; or a cell, twice."""
 
 
+def is_cell(place: Spot) -> bool:
+    return place[0] == place[1]
+
+
 def spot(here: str, there: str) -> Spot:
     return (here, there) if here <= there else (there, here)

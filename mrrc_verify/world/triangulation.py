@@ -7,7 +7,7 @@ crossing and made constraints, so each triangle lies wholly inside or outside ea
 import math
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -21,12 +21,18 @@ _CELLS_TO_MEASURE = 200  # at least, for distances; with fewer, a longer way rou
 _MOST_ADDED = 50_000  # corners
 
 
+class _AreaLimit(NamedTuple):
+    within: Any
+    largest: float
+    """The largest area of a triangle within that shape."""
+
+
 def triangulate(
     frame: Frame,
     boundary: shapely.Polygon,
     obstacles: Sequence[shapely.Polygon],
     regions: Sequence[shapely.Polygon],
-    grain: MeshSettings,
+    settings: MeshSettings,
 ) -> list[list[list[float]]]:
     """Triangles that tile the free space and cross no region's edge, on the frame's grid.
 
@@ -38,37 +44,41 @@ def triangulate(
     free = _area(shapely.difference(shapes[0], blocked, grid_size=1))
     if free.is_empty:
         raise ProblemError("the obstacles leave no free space", ("map", "obstacles"))
-    outlines, areas = [shapes[0], blocked], shapes[1 + len(obstacles) :]
-    limits: list[tuple[Any, float]] = []
-    if any(grain.radii):
-        radii = [radius * frame.scale for radius in grain.radii]
+    outlines = [shapes[0], blocked]
+    areas = shapes[1 + len(obstacles) :]
+    limits: list[_AreaLimit] = []
+    if any(settings.radii):
+        radii = [radius * frame.scale for radius in settings.radii]
         outlines = [inset(free, radius) if radius else free for radius in sorted(set(radii))]
         if outlines[0].is_empty:
-            cause = f"a body of radius {min(grain.radii):g} fits nowhere on this map"
+            cause = f"a body of radius {min(settings.radii):g} fits nowhere on this map"
             raise ProblemError(f"{cause}; check the units", ["radius"])
-        if grain.apart:
-            largest = largest_area(grain, frame.scale, outlines[0].area)
-            starts = [start and frame.to_grid([start])[0] for start in grain.starts]
-            limits = [(outlines[0], largest)]
-            limits += [(a, largest_in_region(grain, frame.scale, a.area)) for a in areas]
+        if settings.apart:
+            largest = largest_area(settings, frame.scale, outlines[0].area)
+            starts = [start and frame.to_grid([start])[0] for start in settings.starts]
+            limits = [_AreaLimit(outlines[0], largest)]
+            for region in areas:
+                limits.append(
+                    _AreaLimit(region, largest_in_region(settings, frame.scale, region.area))
+                )
             areas = areas + pads(radii, starts, largest)
         snapped = _snap(frame, [*outlines, *areas])
         outlines, areas = snapped[: len(outlines)], snapped[len(outlines) :]
         free = outlines[0]
-    if grain.metric and not limits:
-        limits = [(free, free.area / _CELLS_TO_MEASURE)]
+    if settings.metric and not limits:
+        limits = [_AreaLimit(free, free.area / _CELLS_TO_MEASURE)]
     edges = [_area(shape).boundary for shape in (*outlines, *areas)]
     noded = shapely.get_parts(shapely.union_all(edges, grid_size=1))
     if limits:  # or a narrow passage would be one long cell
-        noded = shapely.segmentize(noded, 1.5 * math.sqrt(limits[0][1]))
+        noded = shapely.segmentize(noded, 1.5 * math.sqrt(limits[0].largest))
     corners = _by_triangle(noded, limits) if find_spec("triangle") else _by_faces(noded, limits)
     # Rounding leaves hair-thin triangles along the outline, which the inset excludes.
     inside = shapely.contains_xy(free.buffer(-2), *corners.mean(axis=1).T)
     return sorted(corners[inside].tolist(), key=lambda c: tuple(np.sum(c, axis=0)))
 
 
-def _by_triangle(noded: Any, limits: list[tuple[Any, float]]) -> Any:
-    """`limits` are areas, each with its largest triangle. The first holds all that matter."""
+def _by_triangle(noded: Any, limits: list[_AreaLimit]) -> Any:
+    """The first of the limits covers all the space that matters."""
     import triangle
 
     points, line = shapely.get_coordinates(noded, return_index=True)
@@ -82,18 +92,19 @@ def _by_triangle(noded: Any, limits: list[tuple[Any, float]]) -> Any:
     if limits:
         seeds = shapely.point_on_surface(shapely.get_parts(shapely.polygonize(noded)))
         given["regions"] = [
-            [seed.x, seed.y, 0, min(most for area, most in limits if area.covers(seed))]
-            for seed in seeds[shapely.covers(limits[0][0], seeds)]
+            [seed.x, seed.y, 0, min(limit.largest for limit in limits if limit.within.covers(seed))]
+            for seed in seeds[shapely.covers(limits[0].within, seeds)]
         ]
         options += f"aS{_MOST_ADDED}"  # a least angle would fill every thin strip with tiny cells
     mesh = triangle.triangulate(given, options)
     return mesh["vertices"][mesh["triangles"]]
 
 
-def _by_faces(noded: Any, limits: list[tuple[Any, float]]) -> Any:
+def _by_faces(noded: Any, limits: list[_AreaLimit]) -> Any:
     """Where Triangle has no wheel. GEOS takes no lines as constraints, so it gets each face."""
     if limits:  # a grid cuts the faces small
-        (left, low, right, high), side = limits[0][0].bounds, math.sqrt(limits[0][1])
+        left, low, right, high = limits[0].within.bounds
+        side = math.sqrt(limits[0].largest)
         lines = [[(x, low), (x, high)] for x in np.arange(left + side, right, side)]
         lines += [[(left, y), (right, y)] for y in np.arange(low + side, high, side)]
         cuts = [shapely.LineString(line) for line in lines]
