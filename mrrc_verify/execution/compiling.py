@@ -1,6 +1,7 @@
 """From a problem with a sync plan to all that each robot needs."""
 
-from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.execution.queues import queues
+from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.problem.team import start_point

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.execution.coordinator import Coordinator, Signal
-from mrrc_verify.execution.strategy import Cell, Exit, Feedback, Strategy, point_of
+from mrrc_verify.execution.strategy import Cell, Exit, Feedback, Strategy, waypoint
 
 # Shares of the way from a facet to the point that the cell's `stay` converges to.
 _INSIDE, _AT_REST = 0.1, 0.7
@@ -132,7 +132,7 @@ class Executor:
         if self._aimed[0] != moves:
             rate = self._unicycle.top_speed / (_BRAKING * self._unicycle.nose)
             stay, onward = (
-                Feedback(point_of(own, n), ((-rate, 0.0), (0.0, -rate)), (0.0, 0.0))
+                Feedback(waypoint(own, n), ((-rate, 0.0), (0.0, -rate)), (0.0, 0.0))
                 for n in (moves, moves + 1)
             )
             exits = {c: Exit(each.facet, onward) for c, each in self._cells[name].exits.items()}

@@ -15,7 +15,8 @@ import networkx as nx
 
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.execution.coordinator import Coordinator
-from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.execution.queues import queues
+from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.strategies import read_strategies, strategies_json
 from mrrc_verify.formula import Mission
 from mrrc_verify.formula.syntax import op

@@ -19,7 +19,7 @@ from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, Output
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.dispatching.vda5050 import Protocol
 from mrrc_verify.execution.coordinator import Coordinator
-from mrrc_verify.execution.strategy import queues
+from mrrc_verify.execution.queues import queues
 from mrrc_verify.fuzzing.virtual_vehicle import VirtualVehicle
 from mrrc_verify.problem import Problem
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate, groupby, pairwise
 from typing import Any
 
-from mrrc_verify.execution.strategy import SignalEntry, meetings, messages, queues
+from mrrc_verify.execution.communication import meetings, messages
+from mrrc_verify.execution.queues import queues
+from mrrc_verify.execution.strategy import SignalEntry
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Plan
 from mrrc_verify.problem.specification import partition_of, radii_of

@@ -8,7 +8,8 @@ from statistics import fmean
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.execution.executor import Pose
-from mrrc_verify.execution.strategy import Strategy, queues
+from mrrc_verify.execution.queues import queues
+from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Plan
 from mrrc_verify.problem.specification import radii_of

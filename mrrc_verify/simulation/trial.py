@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, fields
 from itertools import groupby, pairwise
 from typing import Any
 
-from mrrc_verify.execution.strategy import Strategy, meetings, messages
+from mrrc_verify.execution.communication import meetings, messages
+from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Cells, Plan, Run, lockstep
 from mrrc_verify.problem.specification import plan_of

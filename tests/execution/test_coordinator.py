@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import mrrc_verify as mv
 from mrrc_verify import Coordinator, Moment, Signal
-from mrrc_verify.execution.strategy import queues
+from mrrc_verify.execution.queues import queues
 from mrrc_verify.fuzzing import problems, sync_plans
 from mrrc_verify.fuzzing.interleaving import Schedules
 from mrrc_verify.fuzzing.signal_generators import near_misses, signalled

@@ -1,5 +1,5 @@
 from mrrc_verify import Moment
-from mrrc_verify.execution.strategy import queues
+from mrrc_verify.execution.queues import queues
 from mrrc_verify.fuzzing import interleave
 from tests.support import bare, model
 

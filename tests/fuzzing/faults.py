@@ -9,7 +9,7 @@ import numpy as np
 import mrrc_verify as mv
 from mrrc_backends.reference import ReferenceBackend
 from mrrc_backends.spot import SpotBackend
-from mrrc_verify.execution.strategy import queues
+from mrrc_verify.execution.queues import queues
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.syntax import op
 from mrrc_verify.formula.tableau import Tableau
