@@ -19,7 +19,7 @@ from mrrc_verify.verification.registry import get_backend
 
 __all__ = ["CASES", "Case", "failures"]
 
-_TIMEOUT = 120
+_TIMEOUT = 120  # seconds for one case
 
 
 @dataclass(frozen=True)
@@ -49,22 +49,28 @@ class Case:
 
 
 def concerns(case: Case, backend: str | Backend) -> bool:
+    """Whether the back end declares that it understands all that the case has."""
     with suppress(BackendError):  # one that does not load fails every case
         return not unsupported_features(query_of(case.problem), get_backend(backend).understands)
     return True
 
 
 def _problem(formula: str, run: str, *sync: Moment) -> Problem:
-    """A run is `prefix | suffix`, a word a tuple and a letter a cell; a, b and c are regions."""
+    """The run is written `prefix | suffix`, with a word for a tuple and a letter for a cell.
+
+    So in `xy | ab`, r1 goes from x to a and r2 from y to b. The cells a, b and c are regions.
+    """
     prefix, suffix = ([tuple(word) for word in part.split()] for part in run.split("|"))
     regions = {name: [name] for name in "abc"}
     return Problem(formula=formula, regions=regions, run=Run(prefix, suffix), sync=sync)
 
 
 def _signalled(formula: str, run: str, signals: str) -> Problem:
-    """`1234` is a signal that r1 sends at 2, and r3 awaits at 4."""
-    digits = map(list, signals.split())
-    planned = [PlannedSignal(f"r{a}", int(s), f"r{b}", int(w)) for a, s, b, w in digits]
+    """A signal is written as four digits: in `1234`, r1 sends at moment 2, and r3 awaits at 4."""
+    planned = []
+    for digits in signals.split():
+        sender, sent, receiver, awaited = map(int, digits)
+        planned.append(PlannedSignal(f"r{sender}", sent, f"r{receiver}", awaited))
     return _problem(formula, run).replace(signals=planned)
 
 

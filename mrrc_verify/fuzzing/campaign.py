@@ -1,5 +1,6 @@
 """Runs the properties in seeded batches, on any executor."""
 
+import math
 import re
 import shlex
 import threading
@@ -10,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
@@ -18,8 +20,9 @@ from hypothesis.errors import Flaky
 from mrrc_verify.base.display import Displayed, plural, printable, table
 from mrrc_verify.base.errors import LimitError, ProblemError, did_you_mean
 from mrrc_verify.base.log import progress
-from mrrc_verify.fuzzing.coverage import MISSION, mission_shapes, shapes
-from mrrc_verify.fuzzing.properties import PROPERTIES, Data, Falsified
+from mrrc_verify.fuzzing.coverage import MISSION, RUN, mission_shapes, run_shapes
+from mrrc_verify.fuzzing.properties import PROPERTIES
+from mrrc_verify.fuzzing.properties.common import Example, Falsified
 from mrrc_verify.fuzzing.shrinking import shrunk_problem
 from mrrc_verify.fuzzing.subject import Subject, Synchronizer
 from mrrc_verify.problem import Problem
@@ -29,8 +32,8 @@ from mrrc_verify.verification.backend import FEATURES, Backend
 from mrrc_verify.verification.registry import get_backend
 
 _ONE_THREAD = threading.Lock()  # Hypothesis trips over modules that another thread is importing
-_BATCH = 150
-_OF_THE_PLANNER = "planner", "errands"
+_BATCH_SIZE = 150
+_PLANNER_PROPERTIES = "planner", "errands"
 _SKIPPED = "cut short by a limit"
 
 
@@ -40,22 +43,18 @@ class Finding:
 
     property: str
     complaint: str
-    example: Data
+    example: Example
     """The shrunk example, as the content of a problem file."""
     _subject: Subject = field(repr=False)
 
     def save(self, path: str | Path) -> str:
         """Write the problem file, and return the command that replays it, which the file holds."""
         words = ["mrrc-verify", "fuzz", f"--replay={path}", "--property", self.property]
-        if backend := self._subject.backend:
-            words += ["--backend", backend if isinstance(backend, str) else backend.name]
-        if function := self._subject.synchronizer:
-            name = f"{getattr(function, '__module__', '')}:{getattr(function, '__name__', '')}"
-            words += ["--synchronizer", function if isinstance(function, str) else name]
-        notes = (f"{self.property}: {self.complaint}", shlex.join(words))
-        comments = map(printable, notes)
-        write_files({Path(path): "".join(f"# {c}\n" for c in comments) + to_yaml(self.example)})
-        return notes[1]
+        command = shlex.join([*words, *self._subject.command_options()])
+        comments = [f"{self.property}: {self.complaint}", command]
+        header = "".join(f"# {printable(comment)}\n" for comment in comments)
+        write_files({Path(path): header + to_yaml(self.example)})
+        return command
 
 
 @dataclass(frozen=True)
@@ -68,22 +67,38 @@ class Campaign(Displayed):
     findings: list[Finding]
 
     def __str__(self) -> str:
-        of_runs, of_missions = [], []
+        run_rows = []
+        mission_rows = []
         for shape, count in self.coverage.most_common():
+            row = [shape, f"{count:,}", f"{count / self._population_of(shape):.0%}"]
             if shape.startswith(MISSION):
-                of_missions.append([shape, f"{count:,}", f"{count / self.coverage[MISSION]:.0%}"])
-            elif shape == _SKIPPED:
-                of_runs.append([shape, f"{count:,}", f"{count / self.examples.total():.0%}"])
+                mission_rows.append(row)
             else:
-                of_runs.append([shape, f"{count:,}", f"{count / self.coverage['a run']:.0%}"])
+                run_rows.append(row)
         return "\n".join(
             [
                 f"{self.examples.total():,} examples, {plural(len(self.findings), 'finding')}",
                 *table([[name, f"{count:,}"] for name, count in self.examples.items()]),
                 "Covered:",
-                *table(of_runs + of_missions),
+                *table(run_rows + mission_rows),
             ]
         )
+
+    def _population_of(self, shape: str) -> int:
+        """The number of examples that could have had this shape."""
+        if shape.startswith(MISSION):
+            return self.coverage[MISSION]
+        if shape == _SKIPPED:
+            return self.examples.total()
+        return self.coverage[RUN]
+
+
+class _Batch(NamedTuple):
+    """Some examples of one property. It is the unit of work for an executor."""
+
+    property: str
+    seed: str
+    size: int
 
 
 def fuzz(
@@ -101,14 +116,20 @@ def fuzz(
     default it is tested by `never-refuted` alone; without one, every property runs that the back
     end understands.
     """
-    subject = _subject(backend, synchronizer, properties)
-    fitting = [name for name in PROPERTIES if _fits(name, backend)]
-    names = list(properties or (["never-refuted"] if synchronizer else fitting))
-    batches = [
-        (subject, name, f"{seed} {name} {n}", size) for n, name, size in _batches(names, examples)
-    ]
-    futures = [executor.submit(_run, *batch) for batch in batches] if executor else []
-    results = (f.result() for f in futures) if executor else (_run(*batch) for batch in batches)
+    subject = _checked_subject(backend, synchronizer, properties)
+    if properties:
+        names = list(properties)
+    elif synchronizer:
+        names = ["never-refuted"]
+    else:
+        names = [name for name in PROPERTIES if _suits(name, backend)]
+    batches = _batches(names, examples, seed)
+    if executor:
+        futures = [executor.submit(_run_batch, subject, batch) for batch in batches]
+        results = (future.result() for future in futures)
+    else:
+        futures = []
+        results = (_run_batch(subject, batch) for batch in batches)
     total = Campaign(Counter(), Counter(), [])
     try:
         for result in results:
@@ -132,43 +153,48 @@ def replay(
     synchronizer: str | Synchronizer | None = None,
 ) -> Finding | None:
     """Check one property on a saved example."""
-    subject, document = _subject(backend, synchronizer, [property]), Document(Path(path))
+    subject = _checked_subject(backend, synchronizer, [property])
+    document = Document(Path(path))
     with document.located():
-        if property != "parser":
+        if property != "parser":  # whose examples need be no valid problems
             Problem.from_dict(document.data)
     return _check(subject, property, document.data)
 
 
-def _subject(
+def _checked_subject(
     backend: str | Backend | None, synchronizer: str | Synchronizer | None, names: Collection[str]
 ) -> Subject:
     """A mistake in the set-up must not pass for a finding."""
     for name in names:
         if name not in PROPERTIES:
             raise ProblemError(f"unknown property {name!r}{did_you_mean(name, PROPERTIES)}")
-        if not _fits(name, backend):
+        if not _suits(name, backend):
             raise ProblemError(f"{name} needs a back end that understands signals and parties")
     get_backend(backend).version()
-    (subject := Subject(backend, synchronizer)).function()
+    subject = Subject(backend, synchronizer)
+    subject.load_synchronizer()
     return subject
 
 
-def _fits(name: str, backend: str | Backend | None) -> bool:
+def _suits(name: str, backend: str | Backend | None) -> bool:
     return not PROPERTIES[name].needs_signals or FEATURES.issubset(get_backend(backend).understands)
 
 
-def _batches(names: list[str], examples: int) -> Iterator[tuple[int, str, int]]:
-    """Round by round, so that every property gets its turn early."""
-    whole = sum(PROPERTIES[name].share for name in names)
-    left = {name: examples * PROPERTIES[name].share // whole for name in names}
-    left[names[0]] += examples - sum(left.values())
-    for number in range(-(-max(left.values()) // _BATCH)):
+def _batches(names: list[str], examples: int, seed: int) -> Iterator[_Batch]:
+    """Share the examples out round by round, so that every property gets its turn early."""
+    total_share = sum(PROPERTIES[name].share for name in names)
+    quotas = {name: examples * PROPERTIES[name].share // total_share for name in names}
+    quotas[names[0]] += examples - sum(quotas.values())  # what rounding left over
+    rounds = math.ceil(max(quotas.values()) / _BATCH_SIZE)
+    for round_number in range(rounds):
         for name in names:
-            if (size := min(_BATCH, left[name] - number * _BATCH)) > 0:
-                yield number, name, size
+            remaining = quotas[name] - round_number * _BATCH_SIZE
+            if remaining > 0:
+                yield _Batch(name, f"{seed} {name} {round_number}", min(_BATCH_SIZE, remaining))
 
 
-def _check(subject: Subject, name: str, example: Data) -> Finding | None:
+def _check(subject: Subject, name: str, example: Example) -> Finding | None:
+    """A crash is a finding too, but a limit that is reached is none."""
     try:
         PROPERTIES[name].check(example, subject)
     except LimitError:
@@ -179,7 +205,7 @@ def _check(subject: Subject, name: str, example: Data) -> Finding | None:
     return None
 
 
-class _Stop(BaseException):
+class _StopBatch(BaseException):
     """Ends a batch without Hypothesis's own shrinking."""
 
 
@@ -192,19 +218,29 @@ def _without_literals() -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(ImportError, AttributeError):
             providers = import_module("hypothesis.internal.conjecture.providers")
-            none = providers.Constants
+            no_constants = providers.Constants
             stack.enter_context(
-                patch.multiple(providers, _get_local_constants=none, CONSTANTS_CACHE={})
+                patch.multiple(providers, _get_local_constants=no_constants, CONSTANTS_CACHE={})
             )
         yield
 
 
-def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
+def _record_example(campaign: Campaign, name: str, example: Example) -> None:
+    campaign.examples[name] += 1
+    if "run" in example and name != "round-trip":
+        campaign.coverage.update(run_shapes(Problem.from_dict(example)))
+    if name in _PLANNER_PROPERTIES:
+        campaign.coverage.update(mission_shapes(Problem.from_dict(example)))
+
+
+def _run_batch(subject: Subject, batch: _Batch) -> Campaign:
+    """Try the batch's examples, and shrink the first that fails."""
+    name = batch.property
     result = Campaign(Counter(), Counter(), [])
 
-    @seed(key)
+    @seed(batch.seed)
     @settings(
-        max_examples=size,
+        max_examples=batch.size,
         database=None,
         deadline=None,
         phases=(Phase.generate, Phase.shrink),
@@ -213,13 +249,9 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
         verbosity=Verbosity.quiet,
     )
     @given(PROPERTIES[name].examples)
-    def attempt(example: Data) -> None:
-        if not result.findings:
-            result.examples[name] += 1
-            if "run" in example and name != "round-trip":
-                result.coverage.update(shapes(Problem.from_dict(example)))
-            if name in _OF_THE_PLANNER:
-                result.coverage.update(mission_shapes(Problem.from_dict(example)))
+    def attempt(example: Example) -> None:
+        if not result.findings:  # the attempts at shrinking do not count
+            _record_example(result, name, example)
         try:
             finding = _check(subject, name, example)
         except LimitError:
@@ -227,7 +259,9 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
             return
         if finding:
             result.findings[:] = [finding]  # the last to fail is the smallest
-            raise _Stop if "run" in example or name in _OF_THE_PLANNER else Falsified
+            if "run" in example or name in _PLANNER_PROPERTIES:
+                raise _StopBatch  # `shrunk_problem` is quicker for these
+            raise Falsified
 
     def fails(problem: Problem) -> bool:
         with suppress(LimitError):
@@ -239,7 +273,7 @@ def _run(subject: Subject, name: str, key: str, size: int) -> Campaign:
     try:
         with _ONE_THREAD, _without_literals():
             attempt()
-    except _Stop:
+    except _StopBatch:
         shrunk_problem(Problem.from_dict(result.findings[0].example), fails)
     except (Falsified, Flaky):
         pass

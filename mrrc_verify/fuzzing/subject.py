@@ -22,11 +22,13 @@ from mrrc_verify.verification.settings import CheckSettings
 
 Synchronizer: TypeAlias = Callable[[Problem], Synchronization | Iterable[Moment | PlannedSignal]]
 
-_PATIENCE = 60
+_TIMEOUT = 60  # seconds for one query or search
 
 
 @dataclass(frozen=True)
 class Subject:
+    """The code under test. Where a field is None, the default is tested."""
+
     backend: str | Backend | None = None
     synchronizer: str | Synchronizer | None = None
 
@@ -37,8 +39,11 @@ class Subject:
         reduce: bool = False,
         without: Collection[str] = (),
     ) -> Counterexample | None:
+        """A counterexample to the problem's plan, or None if the plan holds."""
         refuted = self.checker(problem, acceptance, reduce, without).refutation(plan_of(problem))
-        return refuted and explain(*refuted)
+        if refuted is None:
+            return None
+        return explain(*refuted)
 
     def checker(
         self,
@@ -48,26 +53,40 @@ class Subject:
         without: Collection[str] = (),
     ) -> Checker:
         settings = CheckSettings(self.backend, acceptance, reduce, without)
-        return Checker(problem, settings, Deadline(_PATIENCE))
+        return Checker(problem, settings, Deadline(_TIMEOUT))
 
     def synchronize(self, problem: Problem, **options: Any) -> Synchronization:
-        found = synchronize(problem, backend=self.backend, timeout=_PATIENCE, **options)
+        found = synchronize(problem, backend=self.backend, timeout=_TIMEOUT, **options)
         if found.method == "minimum" and not (found.optimal or options.get("signals")):
             raise LimitError("the search was cut short")
         return found
 
     def plans(self, problem: Problem) -> list[Plan]:
         """What the user's synchronizer returns, or else each of ours."""
-        if (function := self.function()) is None:
+        synchronizer = self.load_synchronizer()
+        if synchronizer is None:
             variants: list[dict[str, Any]] = [{}, {"method": "paper"}, {"subteams": True}]
             return [Plan(self.synchronize(problem, **options).sync) for options in variants]
-        if isinstance(found := function(problem), Synchronization):
+        found = synchronizer(problem)
+        if isinstance(found, Synchronization):
             return [Plan(found.sync, found.signals)]
         entries = list(found)
-        signals = tuple(each for each in entries if isinstance(each, PlannedSignal))
-        return [Plan(tuple(e for e in entries if not isinstance(e, PlannedSignal)), signals)]
+        moments = tuple(entry for entry in entries if not isinstance(entry, PlannedSignal))
+        signals = tuple(entry for entry in entries if isinstance(entry, PlannedSignal))
+        return [Plan(moments, signals)]
 
-    def function(self) -> Synchronizer | None:
+    def command_options(self) -> list[str]:
+        """The options of `mrrc-verify fuzz` that choose this subject."""
+        options = []
+        if self.backend:
+            name = self.backend if isinstance(self.backend, str) else self.backend.name
+            options += ["--backend", name]
+        if self.synchronizer:
+            options += ["--synchronizer", _import_name(self.synchronizer)]
+        return options
+
+    def load_synchronizer(self) -> Synchronizer | None:
+        """The user's synchronizer, which is imported if it is given as `module:function`."""
         if not isinstance(self.synchronizer, str):
             return self.synchronizer
         module, _, name = self.synchronizer.partition(":")
@@ -81,3 +100,11 @@ class Subject:
         if not callable(function):
             raise ProblemError(f"{self.synchronizer!r} is no function")
         return function
+
+
+def _import_name(synchronizer: str | Synchronizer) -> str:
+    if isinstance(synchronizer, str):
+        return synchronizer
+    module = getattr(synchronizer, "__module__", "")
+    name = getattr(synchronizer, "__name__", "")
+    return f"{module}:{name}"
