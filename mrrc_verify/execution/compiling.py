@@ -10,14 +10,16 @@ from mrrc_verify.verification.unfolding import Unfolding
 
 def strategies_of(problem: Problem) -> tuple[Strategy, ...]:
     """Each robot's cells and queue of moments, and on a map its controllers."""
-    Unfolding(problem.require_run(), problem.team, plan_of(problem))  # refuses a circle of waits
+    Unfolding(problem.require_run(), problem.team, plan_of(problem))  # refuses a deadlock
     if problem.map is None:
         return queues(problem)
     from mrrc_verify.execution.controllers import with_controllers  # loads scipy
-    from mrrc_verify.execution.ways import with_way
+    from mrrc_verify.execution.waypoints import with_waypoints
 
     strategies = with_controllers(queues(problem), problem)
     if problem.objective != "distance":
         return strategies
-    starts = [start_point(robot) for robot in problem.robots] or [None] * len(strategies)
-    return tuple(map(with_way, strategies, starts))
+    starts = [start_point(robot) for robot in problem.robots]
+    if not starts:
+        starts = [None] * len(strategies)
+    return tuple(map(with_waypoints, strategies, starts))

@@ -1,39 +1,46 @@
-"""The simulated bodies: a true unicycle on a map, and a token on a graph."""
+"""The simulated vehicles: a true unicycle on a map, and a token on a graph."""
 
 import math
 from collections.abc import Callable
 from typing import Protocol
 
 from mrrc_verify.execution.coordinator import Coordinator, Signal
-from mrrc_verify.execution.executor import Executor, Pose, Reminder, facets_of
-from mrrc_verify.execution.strategy import Strategy
+from mrrc_verify.execution.executor import Executor, Pose
+from mrrc_verify.execution.facets import facets_of
+from mrrc_verify.execution.reminder import Reminder
+from mrrc_verify.execution.strategy import FacetIndex, Strategy
+from mrrc_verify.problem.numbering import MoveCount
 from mrrc_verify.simulation.trace import State, advanced
 
 _STRIDE = 0.25  # the longest step, in noses or in thirds of the cell
-_CRUISING_STRIDE = 1.5  # in noses, for a robot that heads for its door and hardly turns
-_ALIGNED = 0.1  # the angle between heading and velocity up to which it hardly turns
-_SETTLING = 0.05  # a token's time in a cell before it says that it is there, in spells
+_CRUISING_STRIDE = 1.5  # in noses, for a robot that heads for its exit and hardly turns
+_ALIGNED = 0.1  # the angle between heading and velocity up to which it hardly turns, in radians
+_SETTLING = 0.05  # a token's time in a cell before it says that it is there, in typical moves
+_NEGLIGIBLE = 1e-9  # of that time; less is left over only by rounding
 
 
-class Vehicle(Protocol):
+class SimulatedVehicle(Protocol):
+    """What the event loop needs of a vehicle."""
+
     coordinator: Coordinator
     steered: bool
     """Whether its command changes all the time, and not only at events."""
 
     def act(self, now: float, pace: float) -> list[Signal]:
-        """Choose the command for the next step."""
+        """Choose the command for the next step, at this share of the full speed."""
 
-    def horizon(self) -> float:
+    def hold_time(self) -> float:
         """For how long the command may be held: no further than to the next crossing."""
+
+    def advance(self, time: float) -> None:
+        """Follow the command for so many seconds."""
 
     @property
     def at_rest(self) -> bool:
         """Whether it would stand still even at full pace."""
 
-    def advance(self, time: float) -> None: ...
-
     @property
-    def moves(self) -> int:
+    def moves(self) -> MoveCount:
         """The changes of cell that an observer has counted."""
 
     @property
@@ -49,48 +56,74 @@ class UnicycleVehicle:
         assert strategy.unicycle is not None
         self._executor = Executor(strategy, resend=resend, laps=laps)
         self.coordinator = self._executor.coordinator
-        self._cells, self._nose = strategy.cells, strategy.unicycle.nose
-        self._facets = {name: facets_of(cell) for name, cell in strategy.cells.items()}
-        self._pose, self._v, self._omega = start, 0.0, 0.0
-        self.at_rest, self._speed = False, 0.0
+        self.at_rest = False
+        self._nose = strategy.unicycle.nose
         self._top_speed = strategy.unicycle.top_speed
-        self._sizes = {n: math.dist(min(c.corners), max(c.corners)) for n, c in self._cells.items()}
+        self._cells = strategy.cells
+        self._facets = {name: facets_of(cell) for name, cell in strategy.cells.items()}
+        self._cell_sizes = {
+            name: math.dist(min(cell.corners), max(cell.corners))
+            for name, cell in strategy.cells.items()
+        }
+        self._pose = start
+        self._v = 0.0
+        self._omega = 0.0
+        self._paced_top_speed = 0.0
 
     def act(self, now: float, pace: float) -> list[Signal]:
         v, omega, signals = self._executor.step(now, self._pose)
-        self._v, self._omega, self.at_rest = pace * v, pace * omega, not (v or omega)
-        self._speed = pace * self._top_speed
+        self.at_rest = v == 0 and omega == 0
+        self._v = pace * v
+        self._omega = pace * omega
+        self._paced_top_speed = pace * self._top_speed
         return signals
 
+    def hold_time(self) -> float:
+        if self._v == 0 and self._omega == 0:
+            return math.inf
+        x, y, theta = self._pose
+        sideways = self._omega * self._nose
+        cos, sin = math.cos(theta), math.sin(theta)
+        u_x = self._v * cos - sideways * sin
+        u_y = self._v * sin + sideways * cos
+
+        cell = self.coordinator.cell
+        exit_facet = self._exit_facet(cell)
+        time = math.inf
+        stride = _STRIDE
+        for index, facet in enumerate(self._facets[cell]):
+            approach_speed = -u_x * facet.inward_x - u_y * facet.inward_y
+            if approach_speed <= 0:
+                continue
+            depth = facet.depth(x, y)
+            if depth <= facet.tolerance:
+                continue
+            if index == exit_facet:
+                time = min(time, depth / approach_speed)
+                if abs(sideways) < _ALIGNED * self._v:
+                    stride = _CRUISING_STRIDE
+            else:  # only half-way, since the field turns away from a wall before it is reached
+                time = min(time, depth / approach_speed / 2)
+        longest_step = min(stride * self._nose, _STRIDE * self._cell_sizes[cell] / 3)
+        return min(time, longest_step / self._paced_top_speed)
+
+    def _exit_facet(self, cell: str) -> FacetIndex | None:
+        if self.coordinator.order == "stay":
+            return None
+        return self._cells[cell].exits[self.coordinator.target].facet
+
+    def advance(self, time: float) -> None:
+        x, y, theta, _, _ = advanced(self.state, time, self._nose)
+        self._pose = Pose(x, y, theta)
+
     @property
-    def moves(self) -> int:
+    def moves(self) -> MoveCount:
         return self.coordinator.moves
 
     @property
     def state(self) -> State:
-        return *self._pose, self._v, self._omega
-
-    def advance(self, time: float) -> None:
-        self._pose = Pose(*advanced(self.state, time, self._nose)[:3])
-
-    def horizon(self) -> float:
-        if not (self._v or self._omega):
-            return math.inf
-        coordinator, across = self.coordinator, self._omega * self._nose
-        cos, sin = math.cos(self._pose.theta), math.sin(self._pose.theta)
-        u_x, u_y = self._v * cos - across * sin, self._v * sin + across * cos
-        cell, door = coordinator.cell, None
-        if coordinator.order != "stay":
-            door = self._cells[cell].exits[coordinator.target].facet
-        time, stride = math.inf, _STRIDE
-        for number, facet in enumerate(self._facets[cell]):
-            closing = -u_x * facet.inward_x - u_y * facet.inward_y
-            if closing > 0 and (depth := facet.depth(self._pose)) > facet.rounding:
-                # Up to the door exactly; the field turns away from a wall before it is reached.
-                time = min(time, depth / closing / (1 if number == door else 2))
-                if number == door and abs(across) < _ALIGNED * self._v:
-                    stride = _CRUISING_STRIDE
-        return min(time, min(stride * self._nose, _STRIDE * self._sizes[cell] / 3) / self._speed)
+        x, y, theta = self._pose
+        return x, y, theta, self._v, self._omega
 
 
 class TokenVehicle:
@@ -106,65 +139,81 @@ class TokenVehicle:
         self,
         strategy: Strategy,
         duration: Callable[[str, str], float],
-        spell: float,
+        typical_move: float,
         laps: int,
         resend: float | None,
         has_body: bool,
     ) -> None:
         self.coordinator = Coordinator(strategy, laps)
         self._reminder = Reminder(self.coordinator, resend)
-        self._duration, self._settling = duration, _SETTLING * spell
+        self._duration = duration
         self._has_body = has_body
+        self._pace = 1.0
+        # The times below are at full pace.
+        self._settling_time = _SETTLING * typical_move
         # A departure that counts as a crossing must not hide the start.
-        self._unsettled = self._settling if has_body else 0.0
-        self._travelled, self._pace = 0.0, 1.0
-        self._travel = 0.0  # the time that the edge takes; 0 at a node
-
-    def _left(self) -> float:
-        """The time, at full pace, until the robot has done as ordered."""
-        return self._travel - self._travelled if self._travel else self._unsettled
+        self._settling_left = self._settling_time if has_body else 0.0
+        self._edge_time = 0.0  # what the whole edge takes; 0 at a node
+        self._time_on_edge = 0.0
 
     def act(self, now: float, pace: float) -> list[Signal]:
-        coordinator, self._pace = self.coordinator, pace
+        self._pace = pace
+        coordinator = self.coordinator
         signals: list[Signal] = []
         while True:
             order = coordinator.order
             if order == "move" or (order == "approach" and not self._has_body):
                 duration = self._duration(coordinator.cell, coordinator.target)
-                self._travel = max(self._settling, duration)
+                self._edge_time = max(self._settling_time, duration)
             if not self.at_rest:
                 break
             if order == "move":
-                self._unsettled, self._travelled, self._travel = self._settling, 0.0, 0.0
-                signals += coordinator.moved()
+                signals += self._arrive()
                 continue
-            passed, announced = coordinator.passed, coordinator.in_position()
+            passed_before = coordinator.passed
+            announced = coordinator.in_position()
             signals += announced
-            if not announced and passed == coordinator.passed:
+            if not announced and coordinator.passed == passed_before:
                 break
         return signals + self._reminder.due(now)
 
+    def _arrive(self) -> list[Signal]:
+        self._settling_left = self._settling_time
+        self._edge_time = 0.0
+        self._time_on_edge = 0.0
+        return self.coordinator.moved()
+
+    def _time_left(self) -> float:
+        """The time, at full pace, until the robot has done as ordered."""
+        if self._edge_time:
+            return self._edge_time - self._time_on_edge
+        return self._settling_left
+
     @property
     def at_rest(self) -> bool:
-        return self._left() < 1e-9 * self._settling
+        return self._time_left() < _NEGLIGIBLE * self._settling_time
 
-    def horizon(self) -> float:
-        return self._left() / self._pace if self._pace and not self.at_rest else math.inf
+    def hold_time(self) -> float:
+        if self._pace == 0 or self.at_rest:
+            return math.inf
+        return self._time_left() / self._pace
 
     def advance(self, time: float) -> None:
-        if self._travel:
-            self._travelled += min(time * self._pace, self._left())
-        self._unsettled = max(0.0, self._unsettled - time * self._pace)
+        if self._edge_time:
+            self._time_on_edge += min(time * self._pace, self._time_left())
+        self._settling_left = max(0.0, self._settling_left - time * self._pace)
 
     @property
-    def moves(self) -> int:
-        # On an edge, only a strong moment can be due.
-        departed = self._has_body and self._travel > 0 and self.coordinator.due is not None
-        return self.coordinator.moves + departed
+    def moves(self) -> MoveCount:
+        # On an edge only a strong moment can be due, and there a body crosses as it departs.
+        if self._has_body and self._edge_time > 0 and self.coordinator.due is not None:
+            return self.coordinator.moves + 1
+        return self.coordinator.moves
 
     @property
     def state(self) -> State:
-        if not self._travel:
+        if not self._edge_time:
             return self.coordinator.moves, 0.0, 0.0
-        rate = 0.0 if self.at_rest else self._pace / self._travel
-        return self.coordinator.moves, self._travelled / self._travel, rate
+        share = self._time_on_edge / self._edge_time
+        rate = 0.0 if self.at_rest else self._pace / self._edge_time
+        return self.coordinator.moves, share, rate

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import mrrc_verify as mv
 from mrrc_verify import Coordinator, Moment, Signal
+from mrrc_verify.execution.coordinator import CROSSED, READY, Stamp
 from mrrc_verify.execution.queues import queues
 from mrrc_verify.fuzzing import problems, sync_plans
 from mrrc_verify.fuzzing.interleaving import Schedules
@@ -87,3 +88,18 @@ def check_under_a_bad_radio(problem, seed):
         pytest.fail("the team did not finish its laps")
     onward = Unfolding(problem.run, problem.team, plan_of(problem)).execution().suffix
     assert Schedules(problem).allows(mv.Execution(tuple(word), onward))
+
+
+def test_the_phases_of_a_strong_moment():
+    first, second = map(Coordinator, queues(bare("true", "xy | ab", Moment(1, "strong"))))
+    assert first.order == "approach"
+    (ready,) = first.in_position()
+    assert ready.stamp == Stamp(lap=0, moment=1, phase=READY)
+    second.receive(ready)
+    first.receive(*second.in_position())
+    assert first.order == second.order == "move"
+    (crossed,) = first.moved()
+    assert crossed.stamp == Stamp(lap=0, moment=1, phase=CROSSED)
+    assert (first.waiting, first.passed) == (True, 0)
+    first.receive(*second.moved())
+    assert (first.waiting, first.passed) == (False, 1)

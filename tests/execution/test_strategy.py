@@ -1,24 +1,27 @@
-from mrrc_verify import Moment
-from mrrc_verify.execution.queues import queues
-from mrrc_verify.fuzzing import interleave
-from tests.support import bare, model
+from dataclasses import replace
+
+from mrrc_verify.execution.strategy import Entry, Strategy, moves_after, waypoint
+
+ONCE = Entry(1, "weak", after_moves=0, moves=True, repeats=False, mates=("bob",))
+EACH_LAP = Entry(3, "weak", after_moves=2, moves=True, repeats=True, mates=("bob",))
+PATROL = Strategy("ann", prefix=("dock",), suffix=("a", "b"), queue=(ONCE, EACH_LAP))
 
 
-def test_the_papers_queues():
-    assert [
-        [(e.moment, e.after_moves, e.repeats) for e in s.queue] for s in queues(model("paper_run"))
-    ] == [
-        [(8, 7, True), (12, 7, True)],
-        [(8, 6, True), (12, 10, True)],
-        [(8, 4, True), (12, 7, True)],
-    ]
+def test_the_suffix_repeats():
+    assert [PATROL.cell(moves) for moves in range(5)] == ["dock", "a", "b", "a", "b"]
+    assert PATROL.steps() == [("dock", "a"), ("a", "b"), ("b", "a")]
+    assert moves_after(PATROL, laps=2) == 5
 
 
-def test_a_prefix_moment_in_a_robots_first_suffix_cell_is_not_requeued():
-    problem = bare("!b U a", "xy ay | ab", Moment(2))
-    assert [strategy.occurrence(1) for strategy in queues(problem)] == [None, None]
-    assert interleave(problem) is None
+def test_a_robot_that_parks_has_no_moves_in_a_lap():
+    assert moves_after(replace(PATROL, suffix=("a",)), laps=2) == 1
 
 
-def test_a_moment_that_moves_on_the_first_step_is_written_as_a_number():
-    assert interleave(bare("F (a & b)", "xy | ab", Moment(2))) is None
+def test_an_entry_that_repeats_comes_a_laps_moves_later():
+    occurrences = [PATROL.occurrence(number) for number in range(4)]
+    assert occurrences == [(ONCE, 0, 0), (EACH_LAP, 0, 2), (EACH_LAP, 1, 4), (EACH_LAP, 2, 6)]
+
+
+def test_a_lap_enters_its_first_cell_at_a_waypoint_of_its_own():
+    patrol = replace(PATROL, way=((0, 0), (1, 0), (2, 0), (3, 0)))
+    assert [waypoint(patrol, moves)[0] for moves in range(6)] == [0, 1, 2, 3, 2, 3]
