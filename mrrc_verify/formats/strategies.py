@@ -22,18 +22,18 @@ from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.output import to_json
 from mrrc_verify.storage.shapes import FLAG, NAME, WHOLE, choice, list_of, named, record, row
 
-VERSION, LATEST = 1, 2
+VERSION = 1
+LATEST = 2
 """A file has the later version only if it has signals or short ways."""
 
-_RANKS = {"send": 0, "await": 1}
+_RANKS = {"send": 0, "await": 1, "weak": 2, "strong": 2}
+"""The order of a queue's entries at one moment."""
 
 
 def _entry(first_lap: int = 0, other_end: Any = None, **keys: Any) -> Entry:
-    return (
-        SignalEntry(**keys, first_lap=first_lap, other_end=other_end)
-        if other_end
-        else Entry(**keys)
-    )
+    if other_end:
+        return SignalEntry(**keys, first_lap=first_lap, other_end=other_end)
+    return Entry(**keys)
 
 
 _NAMES = list_of(NAME, "names")
@@ -82,7 +82,9 @@ def strategies_json(strategies: Iterable[Strategy]) -> str:
 
 
 def _plain(strategy: Strategy) -> dict[str, Any]:
-    data = asdict(replace(strategy, queue=())) | {"queue": list(map(vars, strategy.queue))}
+    """The strategy as JSON values, without the optional keys that say nothing."""
+    data = asdict(replace(strategy, queue=()))
+    data["queue"] = [vars(entry) for entry in strategy.queue]  # much faster than `asdict`
     data["overrun"] = strategy.overrun._asdict() if any(strategy.overrun) else None
     data["way"] = strategy.way or None
     return {key: value for key, value in data.items() if value not in (None, {})}
@@ -100,40 +102,67 @@ def read_strategies(data: Any) -> dict[str, Strategy]:
     strategies: Sequence[Strategy] = _FILE.read(data, ())["robots"]
     names = Counter(strategy.name for strategy in strategies)
     for number, strategy in enumerate(strategies):
-        twice = names[strategy.name] > 1 and f"robot {strategy.name!r} is listed twice"
-        if cause := twice or _flaw(strategy):
-            raise ProblemError(f"{cause}; deploy again", ("robots", number))
-    mates = {mate for own in strategies for entry in own.queue for mate in entry.mates}
-    if len(names) > 1 and (absent := mates.difference(names)):  # one alone is a robot's own copy
-        warn("the strategies wait for %r, who has none in this file", min(absent))
+        if names[strategy.name] > 1:
+            flaw: str | None = f"robot {strategy.name!r} is listed twice"
+        else:
+            flaw = _flaw(strategy)
+        if flaw:
+            raise ProblemError(f"{flaw}; deploy again", ("robots", number))
+    if len(strategies) > 1:  # one alone is a robot's own copy
+        _warn_of_absent_mates(strategies)
     return {strategy.name: strategy for strategy in strategies}
 
 
+def _warn_of_absent_mates(strategies: Sequence[Strategy]) -> None:
+    mates: set[str] = set()
+    for strategy in strategies:
+        for entry in strategy.queue:
+            mates.update(entry.mates)
+    if absent := mates.difference(strategy.name for strategy in strategies):
+        warn("the strategies wait for %r, who has none in this file", min(absent))
+
+
 def _flaw(strategy: Strategy) -> str | None:
+    """Why no robot could run this strategy, if there is a reason."""
     if not strategy.suffix:
         return "the suffix is empty"
     for entry in strategy.queue:
-        if isinstance(entry, SignalEntry) != (entry.type in _RANKS):
-            return f"at moment {entry.moment}, `other_end` goes with `send` and `await` alone"
-        if isinstance(entry, SignalEntry) and not (
-            len(entry.mates) == 1 and 0 <= entry.first_lap <= entry.repeats
-        ):
-            return f"the signal at moment {entry.moment} needs one mate, and a first lap of 0 or 1"
-    # A signal that comes once may stand among the first lap's entries.
-    laps = [entry.repeats for entry in strategy.queue if not isinstance(entry, SignalEntry)]
-    order = [(e.moment, _RANKS.get(e.type, 2)) for e in strategy.queue]
-    moves = [entry.after_moves for entry in strategy.queue]
-    if not (laps == sorted(laps) and order == sorted(order) and moves == sorted(moves)):
+        if flaw := _flaw_in_entry(entry):
+            return flaw
+    if not _is_in_order(strategy.queue):
         return "the queue is out of order"
     if strategy.unicycle is None:
         return None
+    return _flaw_in_controllers(strategy)
+
+
+def _flaw_in_entry(entry: Entry) -> str | None:
+    if isinstance(entry, SignalEntry) != (entry.type in ("send", "await")):
+        return f"at moment {entry.moment}, `other_end` goes with `send` and `await` alone"
+    if isinstance(entry, SignalEntry):
+        first_laps = (0, 1) if entry.repeats else (0,)
+        if len(entry.mates) != 1 or entry.first_lap not in first_laps:
+            return f"the signal at moment {entry.moment} needs one mate, and a first lap of 0 or 1"
+    return None
+
+
+def _is_in_order(queue: Sequence[Entry]) -> bool:
+    # Moments that come once precede those that repeat. A signal that comes once may stand among
+    # the first lap's entries.
+    repeats = [entry.repeats for entry in queue if not isinstance(entry, SignalEntry)]
+    moments = [(entry.moment, _RANKS[entry.type]) for entry in queue]
+    moves = [entry.after_moves for entry in queue]
+    return repeats == sorted(repeats) and moments == sorted(moments) and moves == sorted(moves)
+
+
+def _flaw_in_controllers(strategy: Strategy) -> str | None:
     for name in strategy.prefix + strategy.suffix:
         if name not in strategy.cells or len(set(strategy.cells[name].corners)) < 3:
             return f"cell {name!r} has no polygon"
-    for name, other in strategy.steps():
+    for name, target in strategy.steps():
         cell = strategy.cells[name]
-        if other not in cell.exits or not 0 <= cell.exits[other].facet < len(cell.corners):
-            return f"there is no controller from {name!r} to {other!r}"
+        if target not in cell.exits or not 0 <= cell.exits[target].facet < len(cell.corners):
+            return f"there is no controller from {name!r} to {target!r}"
     if strategy.way and len(strategy.way) != len(strategy.steps()) + 1:
         return "`way` needs a point for the start, and one for each move"
     return None

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from mrrc_verify.base.errors import ProblemError
+from mrrc_verify.storage.text import line_at
 
 MAX_CELLS = 1_000_000
 
@@ -20,6 +21,7 @@ _END_OF_ROWS = re.compile(r"\][\s,]*\]")
 _NAME = r"""["']?([\w.+-]+)["']?"""
 _FLOW_EDGE = re.compile(rf"\[\s*{_NAME}\s*,\s*{_NAME}\s*[],]")
 _BLOCK_EDGE = re.compile(rf"- - {_NAME}\n +- {_NAME}\n")
+_MAX_INDENT = 200  # characters; to look no further keeps a file of one long line quick
 
 
 def too_many_cells(count: int) -> str:
@@ -27,41 +29,60 @@ def too_many_cells(count: int) -> str:
 
 
 def check_cell_limit(path: Path, text: str) -> None:
-    if len(text) < 2 * MAX_CELLS:
+    if len(text) < 2 * MAX_CELLS:  # a cell takes two characters at least
         return
     for key in _KEYS:
         for found in re.finditer(key + _COLON, text):
             count = _count(key, text, found.start(), found.end())
             if count > MAX_CELLS:
-                line = text.count("\n", 0, found.start()) + 1
+                line = line_at(text, found.start())
                 raise ProblemError(too_many_cells(count), [key], f"{path}:{line}")
 
 
-def _count(key: str, text: str, at: int, start: int) -> int:
-    """The key stands at `at`, and its value begins at `start`."""
-    if re.match(r"\w|#", text[max(0, at - 2) : at].strip()[-1:]):
+def _count(key: str, text: str, key_start: int, start: int) -> int:
+    """At least how many cells the value of this key lists. The value begins at `start`."""
+    before_key = text[max(0, key_start - 2) : key_start].strip()
+    if re.match(r"\w|#", before_key[-1:]):
         return 0  # the end of another key, or a comment
     if key == "features":
-        is_outermost = text.find('"Point"', 0, start) < 0
-        return text.count('"Point"', start) if is_outermost and '"startid"' in text else 0
+        return _count_route_nodes(text, start)
     if key == "nodes" and _LIST_OF_MAPPINGS.match(text, start):
-        next_layout = text.find('"nodes"', start)
-        return text.count('"nodeId"', start, next_layout if next_layout > 0 else None)
+        return _count_lif_nodes(text, start)
     if text.startswith("[", start):
-        value = _flow_rows(text, start)
-        return _count_ends(value) if key == "edges" else value.count("[") - 1
-    indent = text[text.rfind("\n", max(0, start - 200), start) + 1 : start]
-    if indent.strip() or len(indent) < at - text.rfind("\n", max(0, at - 200), at) - 1:
+        rows = _flow_rows(text, start)
+        return _count_ends(rows) if key == "edges" else rows.count("[") - 1
+
+    indent = text[_line_start(text, start) : start]
+    key_column = key_start - _line_start(text, key_start)
+    if indent.strip() or len(indent) < key_column:
         return 0  # the value is on the key's line, or there is none
-    value = _block(text, start, indent)
+    block = _block(text, start, indent)
     if key == "edges":
-        return _count_ends(value)
-    return len(re.findall(rf"\n{indent}[^\s#:\]}}]", value)) + 1
+        return _count_ends(block)
+    later_items = re.findall(rf"\n{indent}[^\s#:\]}}]", block)
+    return 1 + len(later_items)
+
+
+def _line_start(text: str, offset: int) -> int:
+    return text.rfind("\n", max(0, offset - _MAX_INDENT), offset) + 1
+
+
+def _count_route_nodes(text: str, start: int) -> int:
+    is_outermost = text.find('"Point"', 0, start) < 0
+    if is_outermost and '"startid"' in text:
+        return text.count('"Point"', start)
+    return 0
+
+
+def _count_lif_nodes(text: str, start: int) -> int:
+    next_layout = text.find('"nodes"', start)
+    end = next_layout if next_layout > 0 else len(text)
+    return text.count('"nodeId"', start, end)
 
 
 def _flow_rows(text: str, start: int) -> str:
     """A list of lists, such as `[[a, b], [b, c]]`. Any other list gives nothing."""
-    if not text[start + 1 : start + 200].lstrip().startswith("["):
+    if not text[start + 1 : start + _MAX_INDENT].lstrip().startswith("["):
         return ""
     end = _END_OF_ROWS.search(text, start)
     return _COMMENT.sub("", text[start : end.end()]) if end else ""
@@ -77,6 +98,7 @@ def _block(text: str, start: int, indent: str) -> str:
 
 
 def _count_ends(edges: str) -> int:
+    """The different nodes that these edges join, or 0 if the edges are too few to matter."""
     if edges.count("\n") + edges.count("[") < MAX_CELLS // 2:
         return 0
     edges = _COMMENT.sub("", edges)

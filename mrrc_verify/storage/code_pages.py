@@ -19,7 +19,7 @@ _ODD = re.compile(
 _WHOLE_WORDS = re.compile("[àåèéíóôøáÀÅÈÉÍÓÔØ]|[Þþ][áúó]|[ÉéÇç]t?[éà]")
 
 
-def unwestern(text: str) -> re.Match[str] | None:
+def garbled_word(text: str) -> re.Match[str] | None:
     """The first word that no Western language would have, outside comments."""
     bare = re.sub(r"(?m)(^|[ \t])# .*", lambda comment: " " * len(comment[0]), text)
     words = re.finditer(r"[0-9A-Za-z_\xa1-\uffff]+", bare)
@@ -27,10 +27,13 @@ def unwestern(text: str) -> re.Match[str] | None:
 
 
 def _is_odd(word: str) -> bool:
-    plain, accented = (len(re.findall(letters, word)) for letters in ("[A-Za-z]", "[À-ÖØ-öø-ÿ]"))
-    crowded = not plain or re.search("[À-ÿ]{2}", word)
-    mostly_accents = crowded and accented > plain and not _WHOLE_WORDS.fullmatch(word)
-    return bool(mostly_accents or _ODD.search(word))
+    if _ODD.search(word):
+        return True
+    plain = len(re.findall("[A-Za-z]", word))
+    accented = len(re.findall("[À-ÖØ-öø-ÿ]", word))
+    if accented <= plain or _WHOLE_WORDS.fullmatch(word):
+        return False
+    return plain == 0 or re.search("[À-ÿ]{2}", word) is not None
 
 
 def readings(data: bytes, line: int) -> Iterator[tuple[str, str]]:
@@ -38,4 +41,5 @@ def readings(data: bytes, line: int) -> Iterator[tuple[str, str]]:
     for name in _COMMON:
         with suppress(UnicodeError, IndexError):
             words = re.findall(r"\w+", data.decode(name).split("\n")[line - 1])
-            yield from [(name, word[:20]) for word in words if not word.isascii()][:1]
+            if not_ascii := [word for word in words if not word.isascii()]:
+                yield name, not_ascii[0][:20]

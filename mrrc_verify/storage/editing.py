@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
+
+from mrrc_verify.storage.text import line_at
 
 STRING = r'"(?:[^"\\\n]|\\.)*"'
 _COMMENT = re.compile(rf"{STRING}|(//[^\n]*|/\*.*?\*/|(?<!\S)#[^\n]*)", re.DOTALL)
@@ -12,14 +15,22 @@ _LOOKALIKE = re.compile(
     re.MULTILINE,
 )
 # A list of three or four numbers, in which some commas have a space after them and some have none.
-_CUT_POINT = re.compile(r"\[ ?(?:-?\d+,\d+, -?[\d.]+(?:,\d+)?|-?[\d.]+, -?\d+,\d+) ?\]")
+_UNEVEN_COMMAS = re.compile(r"\[ ?(?:-?\d+,\d+, -?[\d.]+(?:,\d+)?|-?[\d.]+, -?\d+,\d+) ?\]")
 _POINT_KEY = re.compile(r"""(start|origin|coordinates)["']?\s*\Z""")
+_PLAIN_TWINS = {"：": "colon", "，": "comma", "“": "quote", "”": "quote"}
+
+
+class Lookalike(NamedTuple):
+    line: int
+    description: str
+    """The character's name, with the remedy."""
 
 
 def plain_json(text: str) -> str:
     """JSON with blanks in place of its comments and last commas."""
 
     def blank(found: re.Match[str]) -> str:
+        """The patterns also match strings, so as to skip them. Those have no group 1."""
         return re.sub(".", " ", found[0]) if found[1] else found[0]
 
     if any(sign in text for sign in ("//", "/*", "#")):
@@ -27,28 +38,28 @@ def plain_json(text: str) -> str:
     return _LAST_COMMA.sub(blank, text) if re.search(r",\s*[]}]", text) else text
 
 
-def cut_point(text: str) -> tuple[int, str] | None:
+def point_with_decimal_commas(text: str) -> tuple[int, str] | None:
     """The line and the text of a point such as `[2,5, 3]`, which may have decimal commas.
 
     It is valid, where a point may have a heading or a height.
     """
-    for found in _CUT_POINT.finditer(text):
+    for found in _UNEVEN_COMMAS.finditer(text):
         colon = text.rfind(":", max(0, found.start() - 10_000), found.start())
         if _POINT_KEY.search(text, max(0, colon - 20), colon):
-            return text.count("\n", 0, found.start()) + 1, found[0]
+            return line_at(text, found.start()), found[0]
     return None
 
 
-def lookalike(text: str) -> tuple[int, str] | None:
-    """A character from a web page or a word processor, where the syntax needs its twin.
-
-    It gives the line, and the cause with its remedy.
-    """
-    for found in () if text.isascii() else _LOOKALIKE.finditer(text):
-        if found.lastindex:
-            sign = found[found.lastindex]
-            twin = {"：": "colon", "，": "comma", "“": "quote", "”": "quote"}.get(sign, "space")
-            cause = f"a {unicodedata.name(sign).lower()} (U+{ord(sign):04X})"
-            line = text.count("\n", 0, found.start(found.lastindex)) + 1
-            return line, f"{cause}; type a plain {twin} in its place"
+def lookalike(text: str) -> Lookalike | None:
+    """The first character from a web page or a word processor, where the syntax needs its twin."""
+    if text.isascii():
+        return None
+    for found in _LOOKALIKE.finditer(text):
+        if found.lastindex is None:  # a string or a comment, where it does no harm
+            continue
+        sign = found[found.lastindex]
+        name = f"a {unicodedata.name(sign).lower()} (U+{ord(sign):04X})"
+        twin = _PLAIN_TWINS.get(sign, "space")
+        line = line_at(text, found.start(found.lastindex))
+        return Lookalike(line, f"{name}; type a plain {twin} in its place")
     return None

@@ -14,6 +14,11 @@ from mrrc_verify.base.errors import ProblemError
 
 _Safe: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _SIGNAL = {"from", "sent", "to", "awaited"}
+_LINE_LENGTH = 100  # up to which a JSON value stays on one line
+
+
+def _is_point(item: Any) -> bool:
+    return isinstance(item, list) and len(item) > 0 and not isinstance(item[0], str | list)
 
 
 class _Dumper(_Safe):  # type: ignore[misc]
@@ -23,14 +28,14 @@ class _Dumper(_Safe):  # type: ignore[misc]
         return True
 
     def represent_list(self, items: list[Any]) -> Any:
-        points = all(isinstance(i, list) and i and not isinstance(i[0], str | list) for i in items)
-        flat = not any(isinstance(item, list | dict) for item in items)
-        return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=flat or points)
+        is_flat = not any(isinstance(item, list | dict) for item in items)
+        one_line = is_flat or all(map(_is_point, items))
+        return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=one_line)
 
     def represent_dict(self, entries: dict[str, Any]) -> Any:
-        short = ("at" in entries or "name" in entries or "per_lap" in entries) and len(entries) < 4
-        flow = (short and "graph" not in entries) or entries.keys() == _SIGNAL
-        return self.represent_mapping("tag:yaml.org,2002:map", entries.items(), flow_style=flow)
+        is_small_record = len(entries) < 4 and any(k in entries for k in ("at", "name", "per_lap"))
+        one_line = (is_small_record and "graph" not in entries) or entries.keys() == _SIGNAL
+        return self.represent_mapping("tag:yaml.org,2002:map", entries.items(), flow_style=one_line)
 
     def represent_str(self, text: str) -> Any:
         # Versions of YAML differ on what looks like a number or a boolean.
@@ -52,7 +57,7 @@ def to_json(data: Any) -> str:
 
     def write(value: Any, indent: str) -> str:
         line = json.dumps(value)
-        if len(line) + len(indent) <= 100 or not isinstance(value, list | tuple | dict):
+        if len(line) + len(indent) <= _LINE_LENGTH or not isinstance(value, list | tuple | dict):
             return line
         inner = indent + "  "
         if isinstance(value, dict):
@@ -63,7 +68,8 @@ def to_json(data: Any) -> str:
             rows = [inner + write(item, inner) for item in value]
         else:
             return line
-        return f"{line[0]}\n" + ",\n".join(rows) + f"\n{indent}{line[-1]}"
+        opening, closing = line[0], line[-1]
+        return f"{opening}\n" + ",\n".join(rows) + f"\n{indent}{closing}"
 
     return write(data, "") + "\n"
 
@@ -76,7 +82,8 @@ def write_document(path: Path, data: Mapping[str, Any], comments: str = "") -> N
 
 def write_into(folder: str | Path, texts: Mapping[str, str]) -> list[Path]:
     """Write all of the named texts into the folder, or none, and return their paths."""
-    write_files(contents := {Path(folder, name): text for name, text in texts.items()})
+    contents = {Path(folder, name): text for name, text in texts.items()}
+    write_files(contents)
     return list(contents)
 
 
@@ -91,18 +98,22 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 continue
             target = path.resolve()
             target.parent.mkdir(parents=True, exist_ok=True)
-            staged[target] = draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+            staged[target] = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+            _write_to_disk(staged[target], data)
             if target.exists():
-                draft.chmod(target.stat().st_mode)
-        for path, draft in staged.items():
-            draft.replace(path)
+                staged[target].chmod(target.stat().st_mode)
+        for path, temporary in staged.items():
+            temporary.replace(path)
     except OSError as error:
         raise ProblemError(f"cannot be written: {error.strerror}", source=str(path)) from error
     finally:
-        for draft in staged.values():
+        for temporary in staged.values():
             with suppress(OSError):
-                draft.unlink()
+                temporary.unlink()
+
+
+def _write_to_disk(path: Path, data: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

@@ -6,18 +6,25 @@ from pathlib import Path
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
-from mrrc_verify.storage.code_pages import readings, unwestern
+from mrrc_verify.storage.code_pages import garbled_word, readings
 
-MAX_BYTES = 64 * 2**20
+_MIB = 2**20
+MAX_BYTES = 64 * _MIB
 
 _FENCE = re.compile(r"^(```|~~~)[\w -]*\n(.*?)^\1[ \t]*$", re.MULTILINE | re.DOTALL)
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_DOS_END_OF_FILE = "\x1a"
+
+
+def line_at(text: str, offset: int) -> int:
+    """The line, from 1, of the character at this offset."""
+    return text.count("\n", 0, offset) + 1
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,7 +35,7 @@ def read_bytes(path: Path) -> bytes:
         cause = getattr(error, "strerror", None) or error
         raise ProblemError(f"cannot be read: {cause}", source=str(path)) from error
     if len(data) > MAX_BYTES:
-        raise ProblemError(f"larger than the limit of {MAX_BYTES >> 20} MiB", source=str(path))
+        raise ProblemError(f"larger than the limit of {MAX_BYTES // _MIB} MiB", source=str(path))
     return data
 
 
@@ -39,12 +46,20 @@ def read_text(path: Path, encoding: str | None = None, guess: bool = False) -> s
     Western language; with `guess`, even if they do not.
     """
     data = read_bytes(path)
-    detected = _encoding(data)
-    legacy = detected == "cp1252" or (detected == "utf-8" and not _is_utf8(data))
     _check_known(encoding)
-    chosen = encoding if encoding and detected in ("utf-8", "cp1252") else detected
-    if legacy and 0 in data:
+    text = _decode(path, data, encoding, guess)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+    return _without_fence(path, text)
+
+
+def _decode(path: Path, data: bytes, encoding: str | None, guess: bool) -> str:
+    detected = _detect_encoding(data)
+    is_code_page = detected == "cp1252" or (detected == "utf-8" and not _is_utf8(data))
+    if is_code_page and b"\0" in data:
         raise ProblemError("this is not a text file", source=str(path))
+    is_certain = detected not in ("utf-8", "cp1252")
+    chosen = detected if is_certain or not encoding else encoding
     try:
         text = data.decode(chosen)
     except UnicodeError as error:
@@ -53,11 +68,9 @@ def read_text(path: Path, encoding: str | None = None, guess: bool = False) -> s
         raise ProblemError(cause, source=f"{path}:{line}") from error
     if "\0" in text:
         raise ProblemError("this is not a text file", source=str(path))
-    if legacy and not encoding:
-        _doubt(path, data, text, guess)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    fenced = _FENCE.search(text) if "```" in text or "~~~" in text else None
-    return _unfenced(path, text, fenced) if fenced else text
+    if is_code_page and not encoding:
+        _check_western(path, data, text, guess)
+    return text
 
 
 def _check_known(encoding: str | None) -> None:
@@ -71,11 +84,13 @@ def _is_utf8(data: bytes) -> bool:
     return data.isascii() or len(data.decode(errors="ignore").encode()) == len(data)
 
 
-def _doubt(path: Path, data: bytes, text: str, guess: bool) -> None:
-    if (odd := unwestern(text)) is None:
+def _check_western(path: Path, data: bytes, text: str, guess: bool) -> None:
+    """Warn that the text is read as Windows-1252, or refuse it if that garbles a word."""
+    odd = garbled_word(text)
+    if odd is None:
         warn("%s is not UTF-8; read as Windows-1252, unless --encoding names another", path)
         return
-    line = text.count("\n", 0, odd.start()) + 1
+    line = line_at(text, odd.start())
     cause = f"this is not UTF-8, and as Windows-1252 it has {odd[0]!r}; {_advice(data, line)}"
     if not guess:
         raise ProblemError(cause, source=f"{path}:{line}")
@@ -84,24 +99,34 @@ def _doubt(path: Path, data: bytes, text: str, guess: bool) -> None:
 
 def _advice(data: bytes, line: int) -> str:
     options = ", ".join(f"{name} gives {word!r}" for name, word in readings(data, line))
-    return "save it as UTF-8, or name its --encoding" + f" ({options})" * bool(options)
+    advice = "save it as UTF-8, or name its --encoding"
+    return f"{advice} ({options})" if options else advice
 
 
-def _unfenced(path: Path, text: str, fenced: re.Match[str]) -> str:
-    """What lies in a Markdown fence, on its own line numbers."""
-    before, after = text[: fenced.start(2)], text[fenced.end() :]
-    if fenced[1] in after:
-        line = text.count("\n", 0, text.index(fenced[1], fenced.end())) + 1
-        raise ProblemError("a second Markdown fence; keep one block", source=f"{path}:{line}")
+def _without_fence(path: Path, text: str) -> str:
+    """If the text has a Markdown fence, what lies inside it, on its own line numbers."""
+    if "```" not in text and "~~~" not in text:  # much quicker than the pattern
+        return text
+    fenced = _FENCE.search(text)
+    if not fenced:
+        return text
+    marker, inside = fenced.groups()
+    second = text.find(marker, fenced.end())
+    if second >= 0:
+        cause = "a second Markdown fence; keep one block"
+        raise ProblemError(cause, source=f"{path}:{line_at(text, second)}")
     warn("%s: read what is inside the Markdown fence, and skipped the rest", path)
-    return "\n" * before.count("\n") + fenced[2]
+    return "\n" * text.count("\n", 0, fenced.start(2)) + inside
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+def _detect_encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     if data[:2].count(0) == 1:  # UTF-16 without its mark
         return "utf-16-le" if data[0] else "utf-16-be"
+    if data.isascii():
+        return "utf-8"
     # With one stray byte among UTF-8 letters, another reading would garble the rest.
-    return "utf-8" if data.isascii() or not data.decode(errors="ignore").isascii() else "cp1252"
+    has_utf8_letters = not data.decode(errors="ignore").isascii()
+    return "utf-8" if has_utf8_letters else "cp1252"

@@ -7,54 +7,73 @@ import shapely
 
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.log import warn_of
-from mrrc_verify.formats.importing.graphs import some
+from mrrc_verify.formats.importing.graphs import first_few
 from mrrc_verify.formats.importing.outlines import corners, floor_plan, pieces
-from mrrc_verify.formats.importing.ros import Floor
+from mrrc_verify.formats.importing.ros import OccupancyMap
+
+_SLIVER = 1e-3  # of a pixel's area; the corners of anything smaller could round to one point
 
 
 def backdrop(
-    floor: Floor, entries: Mapping[str, Any], reach: float, tolerance: float | None
+    occupancy: OccupancyMap, entries: Mapping[str, Any], margin: float, tolerance: float | None
 ) -> dict[str, Any]:
-    """The free space that the graph meets. Warns where the graph is within `reach` of the rest."""
-    raster = floor.raster
+    """The free space that the graph meets. Warns where the graph is within `margin` of the rest."""
+    raster = occupancy.raster
     points = raster.to_pixels(shapely.points(list(entries["positions"].values())))
     nodes = dict(zip(entries["positions"], points, strict=True))
     edges: dict[str, Any] = {}
-    for a, b, *_ in entries["graph"]["edges"]:
-        edges[f"{a} to {b}"] = shapely.MultiPoint([nodes[a], nodes[b]]).convex_hull
-    warn_of(raster.path, list(_clashes(floor, {"node": nodes, "edge": edges}, reach)))
-    parts = pieces(floor.free)
-    met = shapely.STRtree(parts).query([*nodes.values(), *edges.values()], "intersects")[1]
-    kept = [parts[n] for n in sorted(set(met))] or [max(parts, key=lambda part: part.area)]
-    shown = shapely.union_all([floor.simplified(part, tolerance) for part in kept])
+    for start, end, *_ in entries["graph"]["edges"]:
+        edges[f"{start} to {end}"] = shapely.MultiPoint([nodes[start], nodes[end]]).convex_hull
+    warn_of(raster.path, list(_clashes(occupancy, {"node": nodes, "edge": edges}, margin)))
+
+    parts = _parts_that_meet(occupancy.free, [*nodes.values(), *edges.values()])
+    shown = shapely.union_all([occupancy.simplified(part, tolerance) for part in parts])
     if shown.geom_type == "Polygon":
         plan = floor_plan(raster.to_metres(shown))
-        return {key: plan[key] for key in ("boundary", "obstacles")}
+        return {"boundary": plan["boundary"], "obstacles": plan["obstacles"]}
     # A backdrop has one boundary, so what lies between the parts becomes obstacles.
     hull = shown.convex_hull
-    rings = [raster.to_metres(part).exterior for part in (hull, *_without_holes(hull - shown))]
-    return {"boundary": corners(rings[0]), "obstacles": [corners(ring) for ring in rings[1:]]}
+    gaps = _without_holes(hull - shown)
+    return {
+        "boundary": corners(raster.to_metres(hull).exterior),
+        "obstacles": [corners(raster.to_metres(gap).exterior) for gap in gaps],
+    }
 
 
-def _clashes(floor: Floor, graph: Mapping[str, Mapping[str, Any]], reach: float) -> Iterator[str]:
-    rim = shapely.union_all([part.boundary for part in pieces(floor.free)])
-    shapely.prepare([floor.mapped, floor.free, rim])
+def _parts_that_meet(free: Any, shapes: list[Any]) -> list[Any]:
+    """The connected parts of the free space that meet any of the shapes, or else the largest."""
+    parts = pieces(free)
+    _, part_indices = shapely.STRtree(parts).query(shapes, "intersects")
+    if not len(part_indices):
+        return [max(parts, key=lambda part: part.area)]
+    return [parts[index] for index in sorted(set(part_indices))]
 
-    def fault(shape: Any) -> str | None:
-        if not floor.mapped.covers(shape):
+
+def _clashes(
+    occupancy: OccupancyMap, graph: Mapping[str, Mapping[str, Any]], margin: float
+) -> Iterator[str]:
+    """A warning for the nodes, and for the edges, in each kind of place that they should avoid."""
+    walls = shapely.union_all([part.boundary for part in pieces(occupancy.free)])
+    shapely.prepare([occupancy.mapped, occupancy.free, walls])
+    margin_in_pixels = margin / occupancy.raster.resolution - 1e-6  # exactly that far is enough
+
+    def clash(shape: Any) -> str | None:
+        if not occupancy.mapped.covers(shape):
             return "in a wall or in unmapped space"
-        if not floor.free.covers(shape):
+        if not occupancy.free.covers(shape):
             return "in a keep-out zone"
-        if reach and shapely.dwithin(rim, shape, reach / floor.raster.size - 1e-6):
-            return f"nearer than {reach:g} m to a wall or a keep-out zone"
+        if margin and shapely.dwithin(walls, shape, margin_in_pixels):
+            return f"nearer than {margin:g} m to a wall or a keep-out zone"
         return None
 
     for kind, shapes in graph.items():
-        faults = {name: fault(shape) for name, shape in shapes.items()}
-        for where in filter(None, dict.fromkeys(faults.values())):
-            names = [name for name in faults if faults[name] == where]
+        names_by_clash: dict[str, list[str]] = {}
+        for name, shape in shapes.items():
+            if where := clash(shape):
+                names_by_clash.setdefault(where, []).append(name)
+        for where, names in names_by_clash.items():
             yield (
-                f"the graph has {plural(len(names), kind)} {where} ({some(names)}); "
+                f"the graph has {plural(len(names), kind)} {where} ({first_few(names)}); "
                 "plans follow the graph all the same"
             )
 
@@ -64,11 +83,11 @@ def _without_holes(shape: Any) -> Iterator[Any]:
     parts = pieces(shape)
     while parts:
         part = parts.pop()
-        holes = [hole for hole in map(shapely.Polygon, part.interiors) if hole.area > 1e-3]
+        holes = [hole for hole in map(shapely.Polygon, part.interiors) if hole.area > _SLIVER]
         if holes:
-            left, low, right, high = part.bounds
+            left, bottom, right, top = part.bounds
             cut = holes[len(holes) // 2].representative_point().x
             for side in (left, right):
-                parts += pieces(part & shapely.box(side, low, cut, high))
-        elif part.area > 1e-3:  # of a pixel; a sliver's corners could round to one point
+                parts += pieces(part & shapely.box(side, bottom, cut, top))
+        elif part.area > _SLIVER:
             yield part

@@ -8,9 +8,9 @@ from typing import Any
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
-from mrrc_verify.formats.importing.graphs import some, unknown_keys, warn_ignored
+from mrrc_verify.formats.importing.graphs import first_few, unknown_keys, warn_ignored
 from mrrc_verify.formats.importing.movingai import Grid, Trip, cell_name, mission
-from mrrc_verify.formats.importing.solutions.solution import Solution
+from mrrc_verify.formats.importing.solutions.solution import MapfSolution
 from mrrc_verify.storage.cell_limit import MAX_CELLS, too_many_cells
 from mrrc_verify.storage.document import Document
 from mrrc_verify.storage.shapes import NAME, WHOLE, Place, list_of, record, row
@@ -65,7 +65,7 @@ def _grid(path: Path, width: int, height: int, obstacles: tuple[tuple[int, int],
         )
         raise ProblemError(cause, ("map", "dimensions"))
     if outside := sorted(set(obstacles) - inside):
-        listed = some(str(list(place)) for place in outside)
+        listed = first_few(str(list(place)) for place in outside)
         warn(
             "%s: skipped the obstacles outside the %d by %d cells: %s", path, width, height, listed
         )
@@ -105,7 +105,7 @@ def input_mission(path: Path, trips: Mapping[str, Trip], agents: int | None) -> 
     return mission(taken)
 
 
-def trips_of(solution: Solution, trips: Mapping[str, Trip]) -> dict[str, Trip]:
+def trips_of(solution: MapfSolution, trips: Mapping[str, Trip]) -> dict[str, Trip]:
     """In the solution's order. Some solvers keep the agents' names, and others number them."""
     solved = len(solution.tracks)
     counts = f"the solution has {plural(solved, 'agent')}, and the solver's input {len(trips)}"
@@ -118,6 +118,6 @@ def trips_of(solution: Solution, trips: Mapping[str, Trip]) -> dict[str, Trip]:
     return dict(trips)
 
 
-def _starts_fit(solution: Solution, trips: Mapping[str, Trip]) -> bool:
+def _starts_fit(solution: MapfSolution, trips: Mapping[str, Trip]) -> bool:
     pairs = zip(solution.tracks.values(), trips.values(), strict=False)
     return all(cell_name(*track[0]) == trip.start for track, trip in pairs)

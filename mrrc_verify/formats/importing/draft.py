@@ -1,5 +1,6 @@
 """A problem file that may still lack parts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,9 @@ _HINTS = {
     "regions": "each name with its cells, or on a map, with the corners of its polygon",
     "robots": "such as [{name: r1, start: c1}], or on a map, with start: [x, y, heading]",
 }
-_NEXT = "\nNext, find who must wait for whom: mrrc-verify sync FILE --signals"
-_MAY_COLLIDE = "\nThe robots may share cells; --avoid-collisions forbids that"
+_NEXT = "Next, find who must wait for whom: mrrc-verify sync FILE --signals"
+_MAY_COLLIDE = "The robots may share cells; --avoid-collisions forbids that"
+_MAX_NAMES = 6  # of robots, in the summary
 
 
 @dataclass(frozen=True)
@@ -49,26 +51,37 @@ class Draft(Displayed):
         return "".join(f"# TODO {key}: {_HINTS[key]}\n" for key in self.missing)
 
     def __str__(self) -> str:
-        data, facts = self._data, []
+        lines = [f"Imported {', '.join(self._contents())}"]
+        if self.missing:
+            lines.append(f"Still to fill in: {', '.join(self.missing)}")
+        if "avoid_collisions" in self._data:
+            if "run" in self._data:
+                lines.append(_NEXT)
+        elif len(self._robot_names()) > 1:
+            lines.append(_MAY_COLLIDE)
+        return "\n".join(lines)
+
+    def _robot_names(self) -> list[str]:
+        if "robots" in self.missing:
+            return []
+        return [robot["name"] for robot in self._data["robots"]]
+
+    def _contents(self) -> Iterator[str]:
+        data = self._data
         if "map" in data:
-            facts.append(f"a map with {plural(len(data['map'].get('obstacles', ())), 'obstacle')}")
+            yield f"a map with {plural(len(data['map'].get('obstacles', ())), 'obstacle')}"
         if "graph" in data:
             graph = Graph(**data["graph"])
-            cells, edges = graph.successors, graph.edges
-            facts.append(
-                f"a graph of {plural(len(cells), 'cell')} and {plural(len(edges), 'edge')}"
-            )
+            cells = plural(len(graph.successors), "cell")
+            yield f"a graph of {cells} and {plural(len(graph.edges), 'edge')}"
         if "backdrop" in data:
-            facts.append("a map as its backdrop")
+            yield "a map as its backdrop"
         if "run" in data:
-            facts.append(f"a run of {plural(sum(map(len, data['run'].values())), 'moment')}")
-        facts.append(plural(len(data.get("map", data)["regions"]), "region"))
-        if "robots" not in self.missing:
-            names = [robot["name"] for robot in data["robots"]]
-            some = ", ".join(names[:6] + ["..."] * (len(names) > 6))
-            facts.append(f"{plural(len(names), 'robot')} ({some})")
-        lacking = f"\nStill to fill in: {', '.join(self.missing)}" * bool(self.missing)
-        solved = "run" in data and "avoid_collisions" in data
-        fleet = "robots" not in self.missing and len(data["robots"]) > 1
-        hint = _NEXT if solved else _MAY_COLLIDE * (fleet and "avoid_collisions" not in data)
-        return f"Imported {', '.join(facts)}{lacking}{hint}"
+            yield f"a run of {plural(sum(map(len, data['run'].values())), 'moment')}"
+        regions = data["map"]["regions"] if "map" in data else data["regions"]
+        yield plural(len(regions), "region")
+        if names := self._robot_names():
+            shown = names[:_MAX_NAMES]
+            if len(names) > _MAX_NAMES:
+                shown.append("...")
+            yield f"{plural(len(names), 'robot')} ({', '.join(shown)})"

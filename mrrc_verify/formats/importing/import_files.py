@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn_of
-from mrrc_verify.formats.importing.additions import add
+from mrrc_verify.formats.importing.additions import add_regions_and_starts
 from mrrc_verify.formats.importing.assembly import Assembly, Options
 from mrrc_verify.formats.importing.draft import Draft
 from mrrc_verify.formats.importing.readers import READERS, reader_of
@@ -19,7 +19,7 @@ from mrrc_verify.problem.loading import check_world
 from mrrc_verify.problem.schema import plain, version_of
 from mrrc_verify.storage.shapes import MISSING, NUMBER
 
-_ORDER = (
+_KEY_ORDER = (
     "formula",
     "robots",
     "regions",
@@ -84,7 +84,7 @@ def import_files(
         vehicle_type=vehicle_type,
     )
     data = _read(sources, options)
-    add(data, regions or {}, starts or {})
+    add_regions_and_starts(data, regions or {}, starts or {})
     data["formula"] = formula or data.get("formula", MISSING)
     if avoid_collisions:
         data["avoid_collisions"] = True
@@ -92,15 +92,15 @@ def import_files(
         data["unicycle"] = asdict(unicycle)
     if options.radius:
         data["radius"] = options.radius
-    entries = {key: plain(data[key]) for key in _ORDER if key in data}
+    entries = {key: plain(data[key]) for key in _KEY_ORDER if key in data}
     draft = Draft({"version": version_of(entries), **entries})
     origin = " with ".join(str(source.path) for source in sources)
     try:
-        doubts = _check(draft)
+        warnings = _check(draft)
     except ProblemError as error:
         error.source = origin
         raise
-    warn_of(origin, doubts)
+    warn_of(origin, warnings)
     return draft
 
 
@@ -112,8 +112,8 @@ def _read(sources: Sequence[Source], options: Options) -> dict[str, Any]:
     _check_options(options, set(files))
     assembly = Assembly(options, files)
     for reader in READERS:
-        if own := [source for source in sources if readers[source] is reader]:
-            reader.read(own, assembly)
+        if recognised := [source for source in sources if readers[source] is reader]:
+            reader.read(recognised, assembly)
     return assembly.data
 
 
@@ -144,4 +144,6 @@ def _check(draft: Draft) -> tuple[str, ...]:
             # A radius would close cells by the walls, where the check may put its stand-in robot.
             data = {key: value for key, value in data.items() if key != "radius"}
         return check_world(data).warnings
-    return Problem.from_dict(data | {"formula": "true"} if draft.missing else data).warnings
+    if draft.missing:
+        data = data | {"formula": "true"}
+    return Problem.from_dict(data).warnings

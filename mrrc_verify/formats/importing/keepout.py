@@ -18,24 +18,35 @@ _FILTER = re.compile(r"mask|filter|speed")
 class Mask(NamedTuple):
     raster: Raster
     guessed: bool = False
+    """Whether only its shorter walls tell it from the map."""
 
 
 def map_and_masks(rasters: Sequence[Raster], given: Raster | None) -> tuple[Raster, list[Mask]]:
-    """The names tell which is the map. Between two that they do not, the longer walls do."""
-    least = min(map(_likeness, rasters))
-    maps = [each for each in rasters if _likeness(each) == least]
-    if len(maps) > (1 if given else 2):
+    """The names tell which is the map. Between two that they do not, the longer walls do.
+
+    `given` is the mask that the user has named as one.
+    """
+    least = min(map(_mask_likeness, rasters))
+    candidates = [raster for raster in rasters if _mask_likeness(raster) == least]
+    most_candidates = 1 if given else 2
+    if len(candidates) > most_candidates:
         cause = "these all look like maps; give one map, and its mask with --keepout"
-        raise ProblemError(cause, source=", ".join(str(each.path) for each in maps))
-    chosen = max(maps, key=lambda each: (_walls(each), each.frame.area)) if maps[1:] else maps[0]
-    masks = [Mask(each, guessed=each in maps) for each in rasters if each is not chosen]
-    for raster, guessed in masks:
+        raise ProblemError(cause, source=", ".join(str(raster.path) for raster in candidates))
+    chosen = candidates[0]
+    if len(candidates) > 1:
+        chosen = max(candidates, key=lambda raster: (_wall_length(raster), raster.frame.area))
+
+    masks = []
+    for raster in rasters:
+        if raster is chosen:
+            continue
         if "speed" in _names(raster) and not _KEEPOUT.search(_names(raster)):
             raise ProblemError(
                 "by its name this mask limits speeds, which no plan heeds; leave it out, or give "
                 "it with --keepout if it marks keep-out zones",
                 source=str(raster.path),
             )
+        guessed = raster in candidates
         if guessed:
             warn(
                 "%s: took this for the keep-out mask of %s, which has the longer walls; "
@@ -43,28 +54,36 @@ def map_and_masks(rasters: Sequence[Raster], given: Raster | None) -> tuple[Rast
                 raster.path,
                 chosen.path,
             )
-    return chosen, masks + ([Mask(given)] if given else [])
+        masks.append(Mask(raster, guessed))
+    if given:
+        masks.append(Mask(given))
+    return chosen, masks
 
 
 def _names(raster: Raster) -> str:
     return f"{raster.path.name} {raster.image.name}".lower()
 
 
-def _likeness(raster: Raster) -> int:
+def _mask_likeness(raster: Raster) -> int:
     """How much the names sound like a mask's."""
-    return 2 if _KEEPOUT.search(_names(raster)) else bool(_FILTER.search(_names(raster)))
+    if _KEEPOUT.search(_names(raster)):
+        return 2
+    if _FILTER.search(_names(raster)):
+        return 1
+    return 0
 
 
-def _walls(raster: Raster) -> float:
+def _wall_length(raster: Raster) -> float:
     """The metres of border between free pixels and others."""
-    return raster.size * sum(int(np.diff(raster.free, axis=axis).sum()) for axis in (0, 1))
+    borders = sum(int(np.diff(raster.free, axis=axis).sum()) for axis in (0, 1))
+    return raster.resolution * borders
 
 
-def zones(mask: Mask, floor: Raster, free: Any) -> Any:
+def keepout_zone(mask: Mask, floor: Raster, free: Any) -> Any:
     """What the mask keeps out. That, and `free`, are in the pixels of the map `floor`."""
     raster = mask.raster
 
-    def placed(pixels: Any) -> Any:
+    def on_map(pixels: Any) -> Any:
         return floor.to_pixels(raster.to_metres(raster.outline(pixels)))
 
     if not raster.frame.intersection(floor.frame).area:
@@ -73,22 +92,25 @@ def zones(mask: Mask, floor: Raster, free: Any) -> Any:
             f"covers {_extent(floor)}; check the mask's `origin` and `resolution`",
             source=str(raster.path),
         )
-    doubts = raster.doubts(as_mask=True)
+    warnings = raster.ambiguities(as_mask=True)
     if abs(math.remainder(raster.yaw - floor.yaw, math.tau)) > 1e-9:
-        doubts.append(
+        warnings.append(
             "the mask's yaw differs from the map's, and is honoured here; Nav2's keep-out filter "
             "ignores a yaw, and would put the zones elsewhere"
         )
-    # If the guess is wrong, this is the map, whose unknown space must not become free.
-    zone = placed(~raster.free | raster.occupied() if mask.guessed else raster.occupied())
-    if not mask.guessed and (area := placed(raster.between()).intersection(free).area):
-        doubts.append(
-            f"{area * floor.size**2:.3g} m² of the floor are neither free nor occupied in the "
-            "mask; as in Nav2 robots may go there, and any cost of that is ignored"
-        )
+    if mask.guessed:
+        # If the guess is wrong, this is the map, whose unknown space must not become free.
+        zone = on_map(~raster.free | raster.occupied())
+    else:
+        zone = on_map(raster.occupied())
+        if area := on_map(raster.intermediate()).intersection(free).area:
+            warnings.append(
+                f"{area * floor.resolution**2:.3g} m² of the floor are neither free nor occupied "
+                "in the mask; as in Nav2 robots may go there, and any cost of that is ignored"
+            )
     if not zone.intersection(free).area:
-        doubts.append("the mask keeps out none of the map's free space")
-    warn_of(raster.path, doubts)
+        warnings.append("the mask keeps out none of the map's free space")
+    warn_of(raster.path, warnings)
     return zone
 
 

@@ -7,29 +7,31 @@ from typing import Any, NamedTuple, TypeAlias
 from mrrc_verify.base.errors import ProblemError, did_you_mean
 from mrrc_verify.storage.shapes import ANYTHING, NAME, NUMBER, Place, Shape, list_of, record
 
-Types: TypeAlias = Mapping[str, Mapping[str, Any]]
+VehicleTypes: TypeAlias = Mapping[str, Mapping[str, Any]]
 """The vehicle types that may use a node or an edge, each with its properties there."""
 
 
-class Node(NamedTuple):
+class LifNode(NamedTuple):
     id: str
     point: tuple[float, float]
-    map: str | None
-    types: Types
+    map_id: str | None
+    types: VehicleTypes
 
 
-class Edge(NamedTuple):
+class LifEdge(NamedTuple):
     id: str
     start: str
     end: str
-    types: Types
+    types: VehicleTypes
 
 
 class Layout(NamedTuple):
     aliases: Sequence[str]
-    nodes: Sequence[Node]
-    edges: Sequence[Edge]
+    """Its name and its level's id, by which it can be chosen too."""
+    nodes: Sequence[LifNode]
+    edges: Sequence[LifEdge]
     stations: Mapping[str, Sequence[str]]
+    """The interaction nodes of each station."""
 
 
 def _record(required: Mapping[str, Shape], **optional: Shape) -> Shape:
@@ -38,13 +40,17 @@ def _record(required: Mapping[str, Shape], **optional: Shape) -> Shape:
     return Shape(lambda value, place: shape.read(value, place) | {"place": place}, {})
 
 
-def _types(value: Any, place: Place) -> Types:
+def _types(value: Any, place: Place) -> VehicleTypes:
     types: dict[str, Mapping[str, Any]] = {}
-    for read, given in zip(_PROPERTIES.read(value, place), value, strict=True):
-        names = [read["vehicleTypeId"]] if "vehicleTypeId" in read else read.get("mobileRobotTypes")
+    for checked, given in zip(_PROPERTIES.read(value, place), value, strict=True):
+        if "vehicleTypeId" in checked:  # version 1
+            names = [checked["vehicleTypeId"]]
+        else:
+            names = checked.get("mobileRobotTypes")
         if not names:
-            raise ProblemError("the key 'vehicleTypeId' is missing", read["place"])
-        types |= dict.fromkeys(names, given | {"trajectory": read.get("trajectory", ())})
+            raise ProblemError("the key 'vehicleTypeId' is missing", checked["place"])
+        for name in names:
+            types[name] = given | {"trajectory": checked.get("trajectory", ())}
     return types
 
 
@@ -95,38 +101,55 @@ def read_layouts(data: Mapping[str, Any]) -> dict[str, Layout]:
         origins = [_ORIGIN.read(data, ())]
     else:
         origins = list_of(_ORIGIN, "origins").read(data["origins"], ("origins",))
-    layouts = _by("layoutId", [layout for origin in origins for layout in origin["layouts"]])
+    layouts = _by_id("layoutId", [layout for origin in origins for layout in origin["layouts"]])
     # An edge may end in another layout.
-    known = {node["nodeId"] for layout in layouts.values() for node in layout["nodes"]}
-    return {name: _layout(layout, known) for name, layout in layouts.items()}
+    all_nodes = {node["nodeId"] for layout in layouts.values() for node in layout["nodes"]}
+    return {name: _layout(layout, all_nodes) for name, layout in layouts.items()}
 
 
-def _layout(layout: Mapping[str, Any], known: set[str]) -> Layout:
-    nodes, edges = _by("nodeId", layout["nodes"]), _by("edgeId", layout["edges"])
-    stations = _by("stationId", layout.get("stations", ()))
-    named = [(e, key, e[key]) for e in edges.values() for key in ("startNodeId", "endNodeId")]
+def _layout(layout: Mapping[str, Any], all_nodes: set[str]) -> Layout:
+    nodes = _by_id("nodeId", layout["nodes"])
+    edges = _by_id("edgeId", layout["edges"])
+    stations = _by_id("stationId", layout.get("stations", ()))
+
+    def require_node(node_id: str, place: Place) -> None:
+        if node_id not in all_nodes:
+            cause = f"unknown node {node_id!r}{did_you_mean(node_id, sorted(all_nodes))}"
+            raise ProblemError(cause, place)
+
+    for edge in edges.values():
+        for key in ("startNodeId", "endNodeId"):
+            require_node(edge[key], (*edge["place"], key))
     for station in stations.values():
-        named += [(station, "interactionNodeIds", node) for node in station["interactionNodeIds"]]
-    for entry, key, node in named:
-        if node not in known:
-            cause = f"unknown node {node!r}{did_you_mean(node, sorted(known))}"
-            raise ProblemError(cause, (*entry["place"], key))
+        for node_id in station["interactionNodeIds"]:
+            require_node(node_id, (*station["place"], "interactionNodeIds"))
     return Layout(
-        [layout[key] for key in ("layoutName", "layoutLevelId") if key in layout],
-        [Node(k, n["nodePosition"], n.get("mapId"), _of(n, "Node")) for k, n in nodes.items()],
-        [Edge(k, e["startNodeId"], e["endNodeId"], _of(e, "Edge")) for k, e in edges.items()],
-        {name: station["interactionNodeIds"] for name, station in stations.items()},
+        aliases=[layout[key] for key in ("layoutName", "layoutLevelId") if key in layout],
+        nodes=[_node(entry) for entry in nodes.values()],
+        edges=[_edge(entry) for entry in edges.values()],
+        stations={name: station["interactionNodeIds"] for name, station in stations.items()},
     )
 
 
-def _of(entry: Mapping[str, Any], kind: str) -> Types:
-    first, second = (f"{word}Type{kind}Properties" for word in ("vehicle", "mobileRobot"))
-    return {**entry.get(first, {}), **entry.get(second, {})}
+def _node(entry: Mapping[str, Any]) -> LifNode:
+    version_1 = entry.get("vehicleTypeNodeProperties", {})
+    version_2 = entry.get("mobileRobotTypeNodeProperties", {})
+    return LifNode(
+        entry["nodeId"], entry["nodePosition"], entry.get("mapId"), version_1 | version_2
+    )
 
 
-def _by(key: str, entries: Sequence[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+def _edge(entry: Mapping[str, Any]) -> LifEdge:
+    version_1 = entry.get("vehicleTypeEdgeProperties", {})
+    version_2 = entry.get("mobileRobotTypeEdgeProperties", {})
+    return LifEdge(entry["edgeId"], entry["startNodeId"], entry["endNodeId"], version_1 | version_2)
+
+
+def _by_id(key: str, entries: Sequence[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The entries by the id that each has under this key."""
     found: dict[str, dict[str, Any]] = {}
     for entry in entries:
-        if found.setdefault(entry[key], entry) is not entry:
+        if entry[key] in found:
             raise ProblemError(f"the id {entry[key]!r} is used twice", (*entry["place"], key))
+        found[entry[key]] = entry
     return found

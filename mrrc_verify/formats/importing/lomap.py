@@ -21,7 +21,7 @@ from mrrc_verify.storage.shapes import (
 )
 
 
-def _node(value: Any, place: Place) -> str:
+def _cell_name(value: Any, place: Place) -> str:
     """A grid's node (3, 5) is the cell `3_5`, which a command line can hold."""
     parts = value if isinstance(value, tuple) and value else [value]
     return "_".join(NAME.read(part, place) for part in parts)
@@ -29,10 +29,12 @@ def _node(value: Any, place: Place) -> str:
 
 def _names(value: Any, place: Place) -> list[str]:
     """A set is written as a mapping, a list or one name."""
-    return [_node(each, place) for each in (value if isinstance(value, dict | list) else [value])]
+    members = value if isinstance(value, dict | list) else [value]
+    return [_cell_name(member, place) for member in members]
 
 
 def _propositions(value: Any, place: Place) -> list[str]:
+    """Here a tuple lists several names. Elsewhere it is one node of a grid."""
     return _names(list(value) if isinstance(value, tuple) else value, place)
 
 
@@ -52,12 +54,17 @@ _SYSTEM = record(
 )
 
 
-class _System(NamedTuple):
+class _LomapSystem(NamedTuple):
+    """One robot's file. `robot` and `graph` are entries of the problem file."""
+
     robot: dict[str, Any]
     graph: dict[str, Any]
     labels: Mapping[str, Sequence[str]]
     """Every node, with its propositions."""
     locations: Mapping[str, Any]
+
+    def nodes_with(self, proposition: str) -> set[str]:
+        return {node for node, labels in self.labels.items() if proposition in labels}
 
 
 def read_lomap(documents: Sequence[Document]) -> dict[str, Any]:
@@ -79,25 +86,33 @@ def read_lomap(documents: Sequence[Document]) -> dict[str, Any]:
     return entries
 
 
-def _read(document: Document) -> _System:
+class _CellNames:
+    """Names the nodes of one file, and refuses two that would get the same name."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[str, Any] = {}
+
+    def of(self, node: Any, place: Place) -> str:
+        name = _cell_name(node, place)
+        first = self._nodes.setdefault(name, node)
+        if first != node:
+            cause = f"the nodes {first} and {node} would both be {name!r}; rename one"
+            raise ProblemError(cause, place)
+        return name
+
+
+def _read(document: Document) -> _LomapSystem:
     with document.located():
         data = _SYSTEM.read(document.data, ())
-        originals: dict[str, Any] = {}
-
-        def cell(node: Any, *place: str | int) -> str:
-            if originals.setdefault(name := _node(node, ("graph", *place)), node) != node:
-                cause = f"the nodes {originals[name]} and {node} would both be {name!r}; rename one"
-                raise ProblemError(cause, ("graph", *place))
-            return name
-
-        edges = [
-            [cell(source, "edges", n), cell(target, "edges", n), *weight]
-            for n, (source, target, *weight) in enumerate(data["graph"]["edges"])
-        ]
+        names = _CellNames()
+        edges = []
+        for index, (source, target, *weight) in enumerate(data["graph"]["edges"]):
+            place = "graph", "edges", index
+            edges.append([names.of(source, place), names.of(target, place), *weight])
         labels: dict[str, Sequence[str]] = {end: () for edge in edges for end in edge[:2]}
         locations = {}
         for node, attributes in data["graph"].get("nodes", ()):
-            name = cell(node, "nodes")
+            name = names.of(node, ("graph", "nodes"))
             labels[name] = _NODE.read(attributes or {}, ("graph", "nodes", str(node)))
             if attributes and attributes.get("location") not in ANYTHING.blanks:
                 locations[name] = attributes["location"]
@@ -105,14 +120,16 @@ def _read(document: Document) -> _System:
             raise ProblemError("expected one initial state, which is a node of the graph", ["init"])
     graph = graph_entry(sorted(labels), sorted(edges), data.get("directed", True))
     robot = {"name": data.get("name", document.path.stem), "start": data["init"][0]}
-    return _System(robot, graph, labels, locations)
+    return _LomapSystem(robot, graph, labels, locations)
 
 
-def _positions(systems: Sequence[_System]) -> dict[str, Any]:
+def _positions(systems: Sequence[_LomapSystem]) -> dict[str, Any]:
+    """The entry `positions`, or none if no node has a location."""
     positions: dict[str, tuple[float, float]] = {}
     for system in systems:
         for node, location in system.locations.items():
-            point = POINT.read(location, place := (node, "location"))
+            place = node, "location"
+            point = POINT.read(location, place)
             if positions.setdefault(node, point) != point:
                 raise ProblemError("it differs between the robots' files", place)
     if not positions:
@@ -122,20 +139,37 @@ def _positions(systems: Sequence[_System]) -> dict[str, Any]:
     return {"positions": positions}
 
 
-def _regions(systems: Sequence[_System]) -> dict[str, list[str]]:
+def _regions(systems: Sequence[_LomapSystem]) -> dict[str, list[str]]:
+    """The regions of all propositions. Robots are given `owns` where they need it."""
+    propositions: set[str] = set()
+    for system in systems:
+        for labels in system.labels.values():
+            propositions.update(labels)
+    regions: dict[str, list[str]] = {}
+    for proposition in sorted(propositions):
+        regions |= _regions_of(proposition, systems)
+    return regions
+
+
+def _regions_of(proposition: str, systems: Sequence[_LomapSystem]) -> dict[str, list[str]]:
     """A proposition holds only for the robots whose own files have it there."""
+    marked = [(system, system.nodes_with(proposition)) for system in systems]
+    union = {node for _, nodes in marked for node in nodes}
+    # The marks of each file that leaves a node unmarked which another file marks.
+    differing = [nodes for system, nodes in marked if nodes != union.intersection(system.labels)]
+    if not differing:
+        return {proposition: sorted(union)}
+
+    owners = [(system.robot, nodes) for system, nodes in marked if nodes]
+    if not any(differing):  # those files do not have the proposition at all
+        for robot, _ in owners:
+            robot.setdefault("owns", []).append(proposition)
+        return {proposition: sorted(union)}
+
+    warn("%r marks other nodes for each robot; its regions are %s_ROBOT", proposition, proposition)
     regions = {}
-    for name in sorted({p for system in systems for each in system.labels.values() for p in each}):
-        own = [{node for node, each in s.labels.items() if name in each} for s in systems]
-        union = set().union(*own)
-        pairs = list(zip(systems, own, strict=True))
-        differing = [cells for system, cells in pairs if cells != union.intersection(system.labels)]
-        if any(differing):
-            warn("%r marks other nodes for each robot; its regions are %s_ROBOT", name, name)
-        for system, cells in pairs:
-            region = f"{name}_{system.robot['name']}" if any(differing) else name
-            if cells:
-                regions[region] = sorted(cells if any(differing) else union)
-            if cells and differing:
-                system.robot.setdefault("owns", []).append(region)
+    for robot, nodes in owners:
+        region = f"{proposition}_{robot['name']}"
+        regions[region] = sorted(nodes)
+        robot.setdefault("owns", []).append(region)
     return regions

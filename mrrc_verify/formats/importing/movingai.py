@@ -4,9 +4,8 @@ import csv
 import math
 import re
 from collections.abc import Mapping
-from itertools import dropwhile
 from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
@@ -22,6 +21,11 @@ SCENARIO = re.compile(r"""(?:.*\n){0,9}?[ \t,;"]*version[ \t,;"]+[\d.,]+[ \t,;"]
 
 _NUMBERS = ("width", "height", "start x", "start y", "goal x", "goal y")
 _FREE, _BLOCKED = ".GSE", "@OTW"  # the League of Robot Runners marks its stations E and S
+_DIAGONAL = round(math.sqrt(2), 8)
+_SCENARIO_FIELDS = 9  # the bucket, the map, six numbers and the length
+
+GridPoint: TypeAlias = tuple[int, int]
+"""A cell of a grid, usually as x and y. It is a plain tuple, since there may be millions."""
 
 
 def cell_name(x: int, y: int) -> str:
@@ -32,7 +36,8 @@ class Grid(NamedTuple):
     path: Path
     width: int
     height: int
-    free: dict[tuple[int, int], str]
+    free: dict[GridPoint, str]
+    """The name of each free cell."""
     rows_downward: bool = True
 
     def graph(self, diagonal: bool) -> dict[str, Any]:
@@ -40,9 +45,11 @@ class Grid(NamedTuple):
         edges: list[list[Any]] = []
         for (x, y), cell in free.items():
             edges += [[cell, free[other]] for other in ((x + 1, y), (x, y + 1)) if other in free]
-            for side in (x - 1, x + 1) if diagonal else ():
+            if not diagonal:
+                continue
+            for side in (x - 1, x + 1):
                 if free.keys() >= {(side, y), (x, y + 1), (side, y + 1)}:  # no corner is cut
-                    edges.append([cell, free[side, y + 1], round(math.sqrt(2), 8)])
+                    edges.append([cell, free[side, y + 1], _DIAGONAL])
         return graph_entry(free.values(), edges)
 
     def positions(self) -> dict[str, list[int]]:
@@ -53,10 +60,13 @@ class Grid(NamedTuple):
 
 
 class Trip(NamedTuple):
+    """Where one agent of a scenario starts, and where it must end."""
+
     start: str
     goals: tuple[str, ...]
     """It ends at one of these, or anywhere if there is none."""
     source: str = ""
+    """The file and the line that give it."""
     is_optional: bool = False
     """Whether a solution may leave it without a goal."""
 
@@ -74,12 +84,11 @@ def mission(trips: Mapping[str, Trip]) -> dict[str, Any]:
 
 def read_grid(path: Path, text: str) -> Grid:
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    start = next((i for i, (_, line) in enumerate(lines) if line.lower() == "map"), 0)
-    header = " ".join(line for _, line in lines[:start]).lower()
-    sizes = [re.search(rf"\b{key}\s+([0-9]{{1,9}})\b", header) for key in ("width", "height")]
-    if not (sizes[0] and sizes[1]):
-        raise ProblemError("expected the lines `height N`, `width N`, `map`", source=f"{path}:1")
-    width, height, rows = int(sizes[0][1]), int(sizes[1][1]), lines[start + 1 :]
+    header_end = next((i for i, (_, line) in enumerate(lines) if line.lower() == "map"), 0)
+    header = " ".join(line for _, line in lines[:header_end]).lower()
+    width = _size(header, "width", path)
+    height = _size(header, "height", path)
+    rows = lines[header_end + 1 :]
     if len(rows) != height:
         cause = f"the map has {len(rows)} rows, but its header says {height}"
         raise ProblemError(cause, source=f"{path}:{lines[-1][0]}")
@@ -95,63 +104,90 @@ def read_grid(path: Path, text: str) -> Grid:
         raise ProblemError(f"no cell is free; {_FREE} are free", source=str(path))
     if count > MAX_CELLS:
         raise ProblemError(too_many_cells(count), source=str(path))
-    free = {
-        (x, y): cell_name(x, y)
-        for y, (_, row) in enumerate(rows)
-        for x, terrain in enumerate(row)
-        if terrain in _FREE
-    }
+    free = {}
+    for y, (_, row) in enumerate(rows):
+        for x, terrain in enumerate(row):
+            if terrain in _FREE:
+                free[x, y] = cell_name(x, y)
     return Grid(path, width, height, free)
 
 
+def _size(header: str, key: str, path: Path) -> int:
+    found = re.search(rf"\b{key}\s+([0-9]{{1,9}})\b", header)
+    if not found:
+        raise ProblemError("expected the lines `height N`, `width N`, `map`", source=f"{path}:1")
+    return int(found[1])
+
+
 def read_scenario(path: Path, text: str, grid: Grid, agents: int | None) -> dict[str, Trip]:
-    """A robot for each line."""
-    rows = [(n, _fields(line)) for n, line in enumerate(text.split("\n"), 1)]
-    rows = [(n, fields) for n, fields in rows if fields and not fields[0].startswith("#")]
-    # Titles, the version and a header stand above the first row of numbers.
-    rows = list(dropwhile(lambda row: sum(f[0].isdigit() for f in row[1]) < 4, rows))
+    """A robot for each line, or for the first `agents` lines."""
+    rows = _agent_rows(text)
     if len(rows) < (agents or 1):
         cause = f"the scenario has only {len(rows)} agents"
-        raise ProblemError(cause + f", not {agents}" * bool(agents), source=str(path))
+        if agents:
+            cause += f", not {agents}"
+        raise ProblemError(cause, source=str(path))
     trips = {}
-    maps: dict[str, tuple[str, str]] = {}
+    first_mentions: dict[str, tuple[str, str]] = {}  # of each map: the line, and its name there
     for agent, (number, fields) in enumerate(rows[:agents], 1):
-        here = f"{path}:{number}"
-        # The map's name may hold spaces, so count from the end.
-        if len(fields) < 9:
-            raise ProblemError(
-                f"expected bucket, map, {', '.join(_NUMBERS)} and length", source=here
-            )
-        numbers = zip(_NUMBERS, fields[-7:-1], strict=True)
-        width, height, *ends = (_whole(text, what, here) for what, text in numbers)
-        name = " ".join(fields[1:-7])
-        if (width, height) != (grid.width, grid.height):
-            raise ProblemError(
-                f"the scenario and the map differ: it is for {name}, of {width} by {height} cells, "
-                f"but {grid.path} is {grid.width} by {grid.height}; import it with its own map",
-                source=here,
-            )
-        start, goal = (ends[0], ends[1]), (ends[2], ends[3])
-        if blocked := [cell_name(*place) for place in (start, goal) if place not in grid.free]:
-            cause = f"{min(blocked)} is no free cell; is this the scenario's map?"
-            raise ProblemError(cause, source=here)
-        maps.setdefault(PureWindowsPath(name).stem.casefold(), (here, name))
-        trips[f"r{agent}"] = Trip(grid.free[start], (grid.free[goal],), here)
-    for here, name in (each for stem, each in maps.items() if stem != grid.path.stem.casefold()):
-        warn(
-            "%s: the names differ: the scenario is for %s, and the map is %s", here, name, grid.path
-        )
+        source = f"{path}:{number}"
+        map_name, trips[f"r{agent}"] = _read_agent(fields, grid, source)
+        first_mentions.setdefault(PureWindowsPath(map_name).stem.casefold(), (source, map_name))
+    for stem, (source, map_name) in first_mentions.items():
+        if stem != grid.path.stem.casefold():
+            cause = f"the scenario is for {map_name}, and the map is {grid.path}"
+            warn("%s: the names differ: %s", source, cause)
     return trips
 
 
+def _agent_rows(text: str) -> list[tuple[int, list[str]]]:
+    """The number and the fields of each line that gives an agent."""
+    rows: list[tuple[int, list[str]]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        fields = _fields(line)
+        if not fields or fields[0].startswith("#"):
+            continue
+        # Titles, the version and a header stand above the first row of numbers.
+        if rows or sum(field[0].isdigit() for field in fields) >= 4:
+            rows.append((number, fields))
+    return rows
+
+
+def _read_agent(fields: list[str], grid: Grid, source: str) -> tuple[str, Trip]:
+    """The name of the map that one line is for, and its trip."""
+    if len(fields) < _SCENARIO_FIELDS:
+        raise ProblemError(f"expected bucket, map, {', '.join(_NUMBERS)} and length", source=source)
+    # The map's name may hold spaces, so count from the end.
+    map_name = " ".join(fields[1:-7])
+    numbers = zip(_NUMBERS, fields[-7:-1], strict=True)
+    width, height, start_x, start_y, goal_x, goal_y = (
+        _whole(text, what, source) for what, text in numbers
+    )
+    if (width, height) != (grid.width, grid.height):
+        raise ProblemError(
+            f"the scenario and the map differ: it is for {map_name}, of {width} by {height} cells, "
+            f"but {grid.path} is {grid.width} by {grid.height}; import it with its own map",
+            source=source,
+        )
+    start, goal = (start_x, start_y), (goal_x, goal_y)
+    if blocked := [cell_name(x, y) for x, y in (start, goal) if (x, y) not in grid.free]:
+        cause = f"{min(blocked)} is no free cell; is this the scenario's map?"
+        raise ProblemError(cause, source=source)
+    return map_name, Trip(grid.free[start], (grid.free[goal],), source)
+
+
 def _whole(text: str, what: str, source: str) -> int:
-    if not (number := re.fullmatch("([0-9]{1,9})([.,]0*)?", text)):
+    number = re.fullmatch("([0-9]{1,9})([.,]0*)?", text)
+    if not number:
         raise ProblemError(f"the {what} is {text!r}, not a whole number", source=source)
     return int(number[1])
 
 
 def _fields(line: str) -> list[str]:
     """Split at blanks, or at the commas or semicolons that a spreadsheet puts in their place."""
-    delimiter = next((sign for sign in ";," if line.count(sign) > 7), None)
-    cells = next(csv.reader([line], delimiter=delimiter)) if delimiter else [line]
+    cells = [line]
+    for delimiter in ";,":
+        if line.count(delimiter) >= _SCENARIO_FIELDS - 1:
+            cells = next(csv.reader([line], delimiter=delimiter))
+            break
     return [field for cell in cells for field in cell.replace('"', " ").split()]

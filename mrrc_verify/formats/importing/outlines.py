@@ -10,14 +10,20 @@ from mrrc_verify.base.errors import ProblemError
 
 MAX_STRIPS = 500_000
 
+_SAFETY = 0.95  # the share of the tolerance that a chord may use
+
 
 def traced(free: NDArray[np.bool_]) -> Any:
     """The union of the free pixels, where `free[y, x]` is the unit square at (x, y)."""
-    rows, columns = np.nonzero(np.diff(np.pad(free, ((0, 0), (1, 1))), axis=1))
+    # A strip is a stretch of free pixels in one row. Changes along a row begin and end one in turn.
+    padded = np.pad(free, ((0, 0), (1, 1)))
+    rows, columns = np.nonzero(np.diff(padded, axis=1))
     if len(rows) > 2 * MAX_STRIPS:
         cause = f"the image is too noisy: past the limit of {MAX_STRIPS:,} stretches of free pixels"
         raise ProblemError(cause, ["image"])
-    return shapely.union_all(shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1))
+    left, right = columns[::2], columns[1::2]
+    bottom = rows[::2]
+    return shapely.union_all(shapely.box(left, bottom, right, bottom + 1))
 
 
 def shrunk(polygon: Any, tolerance: float) -> Any:
@@ -33,18 +39,26 @@ def shrunk(polygon: Any, tolerance: float) -> Any:
 
 def _chords(ring: NDArray[np.float64], tolerance: float) -> NDArray[np.float64]:
     """Douglas and Peucker's method, with chords only on the left, where the free space is."""
-    far = int(np.linalg.norm(ring - ring[0], axis=1).argmax())
-    kept, spans = {0, far}, [(0, far), (far, len(ring) - 1)]
-    for first, last in spans:
-        chord, between = ring[last] - ring[first], ring[first + 1 : last] - ring[first]
+    farthest = int(np.linalg.norm(ring - ring[0], axis=1).argmax())
+    kept = {0, farthest}
+    spans = [(0, farthest), (farthest, len(ring) - 1)]
+    for first, last in spans:  # the list grows as spans are split
+        chord = ring[last] - ring[first]
+        between = ring[first + 1 : last] - ring[first]
         if not len(between):
             continue
-        left = between @ (-chord[1], chord[0])
+        leftward = between @ (-chord[1], chord[0])
         along = np.clip(between @ chord / (chord @ chord), 0, 1)
-        off = np.linalg.norm(between - np.outer(along, chord), axis=1)
-        if left.max() > 0 or off.max() >= tolerance * 0.95:
-            kept.add(split := first + 1 + int((left if left.max() > 0 else off).argmax()))
-            spans += [(first, split), (split, last)]
+        distances = np.linalg.norm(between - np.outer(along, chord), axis=1)
+        if leftward.max() > 0:  # the chord would cut through blocked pixels
+            worst = int(leftward.argmax())
+        elif distances.max() >= tolerance * _SAFETY:
+            worst = int(distances.argmax())
+        else:
+            continue
+        split = first + 1 + worst
+        kept.add(split)
+        spans += [(first, split), (split, last)]
     return ring[sorted(kept)] if len(kept) > 3 else ring
 
 

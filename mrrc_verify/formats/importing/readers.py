@@ -13,11 +13,12 @@ from mrrc_verify.formats.importing.lomap import read_lomap
 from mrrc_verify.formats.importing.movingai import Grid, mission, read_grid, read_scenario
 from mrrc_verify.formats.importing.paths import read_paths
 from mrrc_verify.formats.importing.rmf import read_rmf
+from mrrc_verify.formats.importing.route_graph import read_route_graph
 from mrrc_verify.formats.importing.solutions.arrows import read_arrows
 from mrrc_verify.formats.importing.solutions.entries import solution_entries, team_size
 from mrrc_verify.formats.importing.solutions.lacam import read_lacam
 from mrrc_verify.formats.importing.solutions.schedule import read_schedule
-from mrrc_verify.formats.importing.solutions.solution import Solution
+from mrrc_verify.formats.importing.solutions.solution import MapfSolution
 from mrrc_verify.formats.importing.sources import Source
 
 
@@ -57,7 +58,7 @@ def _add_grid(grid: Grid, source: Source, assembly: Assembly) -> None:
 
 
 def _solutions(
-    read: Callable[[Source], Solution], sources: Sequence[Source], assembly: Assembly
+    read: Callable[[Source], MapfSolution], sources: Sequence[Source], assembly: Assembly
 ) -> None:
     grid, options = assembly.grid, assembly.options
     for source in sources:
@@ -96,29 +97,27 @@ def _lif_files(sources: Sequence[Source], assembly: Assembly) -> None:
 
 
 def _route_graphs(sources: Sequence[Source], assembly: Assembly) -> None:
-    from mrrc_verify.formats.importing.geojson import read_route_graph  # loads shapely
-
     for source in sources:
         assembly.merge(read_route_graph(source.document, "ros" in assembly.files), source)
 
 
 def _ros_maps(sources: Sequence[Source], assembly: Assembly) -> None:
     from mrrc_verify.formats.importing.backdrop import backdrop  # loads shapely and Pillow
-    from mrrc_verify.formats.importing.ros import read_floor
+    from mrrc_verify.formats.importing.ros import read_occupancy_map
 
     data, options = assembly.data, assembly.options
     mask = options.keepout.document if options.keepout else None
-    floor = read_floor([source.document for source in sources], mask)
+    occupancy = read_occupancy_map([source.document for source in sources], mask)
     if {"graph", "positions"} <= data.keys() and not assembly.grid:
         margin = max(options.clearance, options.radius or 0)
-        data["backdrop"] = backdrop(floor, data, margin, options.tolerance)
+        data["backdrop"] = backdrop(occupancy, data, margin, options.tolerance)
     else:
         points = {name: start_point(name, start) for name, start in options.starts.items()}
-        data["map"] = floor.plan(points, options.clearance, options.tolerance)
+        data["map"] = occupancy.map_entry(points, options.clearance, options.tolerance)
 
 
 def _floor_plans(sources: Sequence[Source], assembly: Assembly) -> None:
-    from mrrc_verify.formats.importing.geojson import read_polygons  # loads shapely
+    from mrrc_verify.formats.importing.floor_plans import read_polygons  # loads shapely
 
     for source in sources:
         assembly.merge(read_polygons(source.document, "map" in assembly.data), source)

@@ -38,7 +38,7 @@ def sign_of_results(columns: Mapping[str, Collection[str]]) -> str | None:
     for title in numeric:
         if _is_measure(title) or any(map(_MEASURED.fullmatch, columns[title])):
             return f"the column {title!r} holds figures"
-    axes = {word: title for title in numeric for word in _words(title)[-1:]}
+    axes = {_last_word(title): title for title in numeric}
     for first, second in (("x", "y"), ("row", "col"), ("row", "column")):
         if first in axes and second in axes:
             return f"the columns {axes[first]!r} and {axes[second]!r} hold coordinates"
@@ -68,13 +68,18 @@ def _words(title: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", title)]
 
 
-def _is_measure(title: str) -> bool:
+def _last_word(title: str) -> str:
     words = _words(title)
-    if words[-1:] and words[-1].isdigit():
+    return words[-1] if words else ""
+
+
+def _is_measure(title: str) -> bool:
+    if _last_word(title).isdigit():
         return False  # robots are numbered
     # `robot` and `agentA` are robots, and `agents` and `robot_id` are not.
-    telling = [word for word in words if word not in ("agent", "robot")]
-    return any(_MEASURES.fullmatch(w) or _MEASURES.fullmatch(w.removesuffix("s")) for w in telling)
+    words = [word for word in _words(title) if word not in ("agent", "robot")]
+    singulars = [word.removesuffix("s") for word in words]
+    return any(map(_MEASURES.fullmatch, words + singulars))
 
 
 def _is_label(title: str) -> bool:

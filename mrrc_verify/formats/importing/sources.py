@@ -15,6 +15,8 @@ _TAGS = ("!Ts", *(f"tag:yaml.org,2002:python/{kind}" for kind in ("tuple", "unic
 
 
 class Source:
+    """A file's text, which is empty for an image."""
+
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path = path
         self.is_image = _IMAGE.match(read_bytes(path)) is not None
@@ -36,6 +38,7 @@ class Source:
         return {}
 
     def _has_key(self, key: str) -> bool:
+        """Whether the word has a colon after it, and begins an entry or is quoted as in JSON."""
         openers = ("\n", "{", ",") if "{" in self.text else ("\n",)
         for found in re.finditer(rf"""{key}["']?[ \t]*:""", self.text):
             before = self.text[max(0, found.start() - 200) : found.start()].rstrip(" \t\"'")

@@ -2,67 +2,88 @@
 
 import re
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
+from mrrc_verify.formats.importing.movingai import GridPoint
 from mrrc_verify.formats.importing.solutions.lines import OPENING, columns, content, is_title
-from mrrc_verify.formats.importing.solutions.solution import Place, Solution, most_steps, with_waits
+from mrrc_verify.formats.importing.solutions.solution import (
+    MapfSolution,
+    TimeStep,
+    most_steps,
+    with_waits,
+)
 from mrrc_verify.formats.importing.sources import Source
 
 _AGENT = re.compile(r"agent\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
+
+
+class _AgentLine(NamedTuple):
+    number: int
+    places: str
+    """The text after the colon."""
 
 
 def is_arrows(text: str) -> bool:
     return bool(re.search(rf'^[^\S\n]*"?agent[^\S\n]*\d+{OPENING}', text, re.I | re.M))
 
 
-def read_arrows(source: Source) -> Solution:
-    path, text = source.path, source.text
-    rows = _rows(path, text)
-    latest = most_steps(len(rows), sum(listed.count("(") for _, listed in rows.values()))
+def read_arrows(source: Source) -> MapfSolution:
+    path = source.path
+    lines = _agent_lines(path, source.text)
+    latest = most_steps(len(lines), listed=sum(line.places.count("(") for line in lines.values()))
 
-    def refuse(robot: str, _: int, cause: str) -> NoReturn:
-        raise ProblemError(cause, source=f"{path}:{rows[robot][0]}")
+    def refuse(robot: str, _: TimeStep, cause: str) -> NoReturn:
+        raise ProblemError(cause, source=f"{path}:{lines[robot].number}")
 
     # The first place decides, so that a later one that lost a number is noticed.
-    width = 3 if rows["r1"][1].partition(")")[0].count(",") > 1 else 2
+    first_place = lines["r1"].places.partition(")")[0]
+    has_times = first_place.count(",") > 1
 
-    def track(robot: str, line: int, listed: str) -> list[Place]:
-        first, second, *timed = columns(listed, width, "->", path, line)
-        if not first:
+    def track(robot: str, line: _AgentLine) -> list[GridPoint]:
+        numbers = columns(line.places, 3 if has_times else 2, "->", path, line.number)
+        places = list(zip(numbers[0], numbers[1], strict=True))
+        if not places:
             refuse(robot, 0, f"robot {robot!r} has no path")
+        times = numbers[2] if has_times else range(len(places))
         return with_waits(
-            timed[0] if timed else range(len(first)),
-            list(zip(first, second, strict=True)),
-            latest,
-            lambda _, cause: refuse(robot, 0, f"robot {robot!r} {cause}"),
+            times, places, latest, lambda _, cause: refuse(robot, 0, f"robot {robot!r} {cause}")
         )
 
-    solution = Solution(path, {name: track(name, *row) for name, row in rows.items()}, refuse, None)
-    *others, last = (listed.endswith("->") for _, listed in rows.values())
-    if others and all(others) and not last and not text.endswith("\n"):
-        refuse(f"r{len(rows)}", 0, "this line lacks the others' last `->`; is the file cut short?")
-    return solution
+    tracks = {robot: track(robot, line) for robot, line in lines.items()}
+    if _seems_cut_short(source.text, list(lines.values())):
+        cause = "this line lacks the others' last `->`; is the file cut short?"
+        refuse(f"r{len(lines)}", 0, cause)
+    return MapfSolution(path, dict(tracks), refuse, order=None)
 
 
-def _rows(path: Path, text: str) -> dict[str, tuple[int, str]]:
-    """Each robot's line and places. The agents' numbers show whether a line is lost."""
-    rows: dict[str, tuple[int, str]] = {}
-    due = 0
+def _seems_cut_short(text: str, lines: list[_AgentLine]) -> bool:
+    *others, last = lines
+    if not others or text.endswith("\n") or last.places.endswith("->"):
+        return False
+    return all(line.places.endswith("->") for line in others)
+
+
+def _agent_lines(path: Path, text: str) -> dict[str, _AgentLine]:
+    """Each robot's line. The agents' numbers show whether a line is lost."""
+    lines: dict[str, _AgentLine] = {}
+    expected = 0
     for number, line in content(text):
         here = f"{path}:{number}"
-        if not (agent := _AGENT.fullmatch(line)):
-            if not rows and is_title(line):
+        found = _AGENT.fullmatch(line)
+        if not found:
+            if not lines and is_title(line):
                 continue
-            cause = f"cannot read {line[:24]!r}; expected `Agent {due}: (a,b)->(a,b)->`"
+            cause = f"cannot read {line[:24]!r}; expected `Agent {expected}: (a,b)->(a,b)->`"
             raise ProblemError(cause, source=here)
-        if not rows and int(agent[1]) == 1:
+        agent = int(found[1])
+        if not lines and agent == 1:
             warn("%s: there is no Agent 0; took the agents as counted from 1", here)
-        elif int(agent[1]) != due:
-            raise ProblemError(f"expected Agent {due}, found Agent {agent[1]}", source=here)
-        due = int(agent[1]) + 1
-        rows[f"r{len(rows) + 1}"] = number, agent[2]
-    if not rows:
+        elif agent != expected:
+            raise ProblemError(f"expected Agent {expected}, found Agent {found[1]}", source=here)
+        expected = agent + 1
+        lines[f"r{len(lines) + 1}"] = _AgentLine(number, found[2])
+    if not lines:
         raise ProblemError("there is no line `Agent 0: (a,b)->(a,b)->`", source=str(path))
-    return rows
+    return lines

@@ -1,28 +1,34 @@
 """Settles the order of a solution's coordinates, and makes a run of it if it has no fault."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import ProblemError
 from mrrc_verify.base.log import warn
-from mrrc_verify.formats.importing.movingai import Grid, Trip, cell_name, mission
+from mrrc_verify.formats.importing.movingai import Grid, GridPoint, Trip, cell_name, mission
 from mrrc_verify.formats.importing.solutions.faults import Fault, Paths
-from mrrc_verify.formats.importing.solutions.solution import Order, Place, Solution
+from mrrc_verify.formats.importing.solutions.solution import MapfSolution, Order
 
 ORDERS: dict[Order, str] = {"xy": "x,y", "yx": "row,column"}
 
 
-class _Reading(NamedTuple):
+class _Interpretation(NamedTuple):
+    """The paths, with their coordinates taken in one order, and how badly they fit."""
+
     order: Order
     paths: Paths
-    fault: Fault | None
-    misfit: tuple[bool, int]
-    """Whether a start is not the scenario's, and then the number of faults."""
+    first_fault: Fault | None
+    has_wrong_start: bool
+    fault_count: int
 
 
-def team_size(solution: Solution, agents: int | None) -> int:
+_Interpret: TypeAlias = Callable[[Order, int], _Interpretation]
+"""Takes an order and a number of agents."""
+
+
+def team_size(solution: MapfSolution, agents: int | None) -> int:
     most = len(solution.tracks)
     if agents is not None and not 1 <= agents <= most:
         cause = f"the solution has {plural(most, 'agent')}, so it has no first {agents}"
@@ -31,7 +37,7 @@ def team_size(solution: Solution, agents: int | None) -> int:
 
 
 def solution_entries(
-    solution: Solution,
+    solution: MapfSolution,
     agents: int,
     grid: Grid | None,
     scenarios: Sequence[Mapping[str, Trip]],
@@ -40,44 +46,58 @@ def solution_entries(
 ) -> dict[str, Any]:
     """The first `agents` paths as a run, with the mission that each robot stays where it ends."""
 
-    def read(order: Order, agents: int = agents) -> _Reading:
+    def interpret(order: Order, agents: int) -> _Interpretation:
         paths = _paths(dict(islice(solution.tracks.items(), agents)), order)
-        starts = list(paths.wrong_ends(scenarios, goals=False))
-        goals = paths.wrong_ends(scenarios, goals=True)
-        faults = chain(starts, paths.faults(grid, diagonal), goals)
+        wrong_starts = list(paths.wrong_starts(scenarios))
+        faults = chain(wrong_starts, paths.faults(grid, diagonal), paths.wrong_goals(scenarios))
         first = next(faults, None)
-        return _Reading(order, paths, first, (bool(starts), bool(first) + sum(1 for _ in faults)))
+        count = 0 if first is None else 1 + sum(1 for _ in faults)
+        return _Interpretation(order, paths, first, bool(wrong_starts), count)
 
     usual = solution.order or "yx"  # as EECBS and MAPF-LNS2 write
-    reading = read(order or usual)
-    if grid and not order and (reading.fault or not solution.order):
-        other = read("yx" if usual == "xy" else "xy")
-        if reading.fault or other.fault:
-            reading = min(reading, other, key=lambda each: each.misfit)
-        else:  # the agents that are left out may still tell
-            whole = len(solution.tracks)
-            fit = [r for r in (reading, other) if agents == whole or not read(r.order, whole).fault]
-            if len(fit) != 1:
-                cause = "the paths fit the map both as x,y and as row,column; give --order xy or"
-                advice = "--order yx (EECBS and MAPF-LNS2 write yx)"
-                raise ProblemError(f"{cause} {advice}", source=str(solution.path))
-            reading = fit[0]
-    if fault := reading.fault:
-        cause = f"{fault.cause} (reading {ORDERS[reading.order]})"
-        solution.refuse(fault.robot, fault.time, cause)
+    if grid and not order:
+        chosen = _best_fit(solution, agents, usual, interpret)
+    else:
+        chosen = interpret(order or usual, agents)
+    if fault := chosen.first_fault:
+        solution.refuse(fault.robot, fault.time, f"{fault.cause} (reading {ORDERS[chosen.order]})")
     if not (order or grid):
         cause = f"with no map to tell, read the places as {ORDERS[usual]}; add the map, or --order"
         warn("%s: %s", solution.path, cause)
-    elif not order and solution.order not in (None, reading.order):
+    elif not order and solution.order not in (None, chosen.order):
         warn("%s: this format has x,y, but only row,column fits; read it so", solution.path)
-    return _entries(reading.paths)
+    return _entries(chosen.paths)
 
 
-def _paths(tracks: Mapping[str, Sequence[Place]], order: Order) -> Paths:
+def _best_fit(
+    solution: MapfSolution, agents: int, usual: Order, interpret: _Interpret
+) -> _Interpretation:
+    """The order that the format defines if it fits, or else the one that fits better."""
+    as_usual = interpret(usual, agents)
+    if solution.order and not as_usual.first_fault:
+        return as_usual
+    both = [as_usual, interpret("yx" if usual == "xy" else "xy", agents)]
+    if any(reading.first_fault for reading in both):
+        return min(both, key=lambda reading: (reading.has_wrong_start, reading.fault_count))
+    all_agents = len(solution.tracks)
+    if agents < all_agents:  # the agents that are left out may still tell
+        fitting = [r for r in both if not interpret(r.order, all_agents).first_fault]
+        if len(fitting) == 1:
+            return fitting[0]
+    raise ProblemError(
+        "the paths fit the map both as x,y and as row,column; give --order xy or --order yx "
+        "(EECBS and MAPF-LNS2 write yx)",
+        source=str(solution.path),
+    )
+
+
+def _paths(tracks: Mapping[str, Sequence[GridPoint]], order: Order) -> Paths:
     """A robot whose path has ended stays in its last cell."""
     length = max(map(len, tracks.values()))
-    turned = (t if order == "xy" else [(x, y) for y, x in t] for t in tracks.values())
-    padded = ([*track, *[track[-1]] * (length - len(track))] for track in turned)
+    padded = []
+    for track in tracks.values():
+        points = list(track) if order == "xy" else [(x, y) for y, x in track]
+        padded.append(points + [points[-1]] * (length - len(points)))
     return Paths(list(tracks), list(zip(*padded, strict=True)))
 
 

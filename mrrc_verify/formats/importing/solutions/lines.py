@@ -17,8 +17,9 @@ _PLACE = re.compile(r"\(\s*-?\d+\s*,")
 def content(text: str) -> Iterator[tuple[int, str]]:
     """The lines with their numbers, without comments, nor a spreadsheet's quotes and padding."""
     for number, line in enumerate(text.split("\n"), 1):
-        if line := line.partition("#")[0].replace('"', "").strip().rstrip(",; \t"):
-            yield number, line
+        uncommented = line.partition("#")[0]
+        if bare := uncommented.replace('"', "").strip().rstrip(",; \t"):
+            yield number, bare
 
 
 def is_title(line: str) -> bool:
@@ -30,10 +31,10 @@ def columns(text: str, width: int, separator: str, path: Path, line: int) -> lis
     """The first numbers of the places in `(1,2),(3,4),`, then the second numbers, and so on."""
     place = rf"\s*\({','.join([_NUMBER] * width)}\)\s*(?:{separator}|$)"
     if rest := re.sub(f"(?:{place})*", "", text, count=1).strip():
-        wanted = f"({'a,b,time' if width == 3 else 'a,b'}){separator}"
-        cause = f"cannot read {rest[:24]!r}; expected `{wanted}` in whole numbers"
-        raise ProblemError(
-            cause + "; is the line cut short?" * (")" not in rest), source=f"{path}:{line}"
-        )
+        wanted = "(a,b,time)" if width == 3 else "(a,b)"
+        cause = f"cannot read {rest[:24]!r}; expected `{wanted}{separator}` in whole numbers"
+        if ")" not in rest:
+            cause += "; is the line cut short?"
+        raise ProblemError(cause, source=f"{path}:{line}")
     numbers = list(map(int, _WHOLE.findall(text)))
     return [numbers[n::width] for n in range(width)]
