@@ -1,1 +1,4 @@
-"""Drives VDA 5050 vehicles through a plan. Start at `dispatcher.py`."""
+"""Drives VDA 5050 vehicles through a plan. Start at `dispatcher.py`, and then `states.py`.
+
+Section numbers in this package are those of VDA 5050, version 2.1.0.
+"""

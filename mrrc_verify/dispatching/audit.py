@@ -6,11 +6,14 @@ their reports, with the plan's own continuation after them.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from mrrc_verify.base.errors import InternalError
+from mrrc_verify.dispatching.messages import NodeNumber
 from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.formula.mission import evaluator_of
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import Instant, RobotIndex, StepCount
 from mrrc_verify.problem.run import with_cell
 from mrrc_verify.problem.specification import bodies_of
 from mrrc_verify.verification.contacts import contact_in
@@ -20,55 +23,110 @@ MOST_MOVES = 100_000
 """Of a longer drive only the moves are checked, so that the memory stays bounded."""
 
 
+class _AuditedMove(NamedTuple):
+    robot: RobotIndex
+    target: str
+
+
+class _CellVisit(NamedTuple):
+    """A robot is in the cell from the instant `start` until just before `end`."""
+
+    cell: str
+    start: Instant
+    end: Instant
+
+
 class Audit:
-    """It raises `InternalError` at a finding, since the plan was verified."""
+    """Follows a drive from these nodes. A finding is an `InternalError`: the plan was verified."""
 
-    def __init__(self, problem: Problem, precedence: MovePrecedence, nodes: Sequence[int]) -> None:
-        self._problem, self._precedence, self._unfolding = problem, precedence, precedence.unfolding
+    def __init__(
+        self, problem: Problem, precedence: MovePrecedence, nodes: Sequence[NodeNumber]
+    ) -> None:
+        self._problem = problem
+        self._precedence = precedence
+        self._unfolding = precedence.unfolding
         self._walk, taken = precedence.walk_to(nodes)
-        self._word = self._moves(taken)
-        self._cells = tuple(route[n] for route, n in zip(precedence.routes, nodes, strict=True))
+        self._history = self._moves_among(taken)
+        routes = precedence.routes
+        self._cells = tuple(route[node] for route, node in zip(routes, nodes, strict=True))
 
-    def _moves(self, events: Iterable[Event]) -> list[tuple[int, str]]:
-        moves = ((r, self._unfolding.move(r, self._unfolding.step(r, n))) for r, n in events)
-        return [(robot, move[1]) for robot, move in moves if move]
+    def _moves_among(self, events: Iterable[Event]) -> list[_AuditedMove]:
+        moves = []
+        for robot, number in events:
+            edge = self._unfolding.move(robot, self._unfolding.step(robot, number))
+            if edge is not None:
+                _, target = edge
+                moves.append(_AuditedMove(robot, target))
+        return moves
 
-    def record(self, robot: int, node: int) -> None:
-        problem, cell = self._problem, self._precedence.routes[robot][node]
-        moves = self._moves(self._walk.reach(robot, self._precedence.steps(robot, node)))
-        if moves != [(robot, cell)]:
-            raise InternalError(f"{problem.team[robot]} has entered {cell} before the plan allows")
-        here, self._cells = self._cells, with_cell(self._cells, robot, cell)
-        if problem.avoid_collisions and contact_in(here, self._cells, bodies_of(problem)):
-            raise InternalError(f"{problem.team[robot]} has met another robot at {cell}")
-        if len(self._word) <= MOST_MOVES:
-            self._word += moves
+    def record(self, robot: RobotIndex, node: NodeNumber) -> None:
+        """Check the robot's move to this node."""
+        problem = self._problem
+        name = problem.team[robot]
+        cell = self._precedence.routes[robot][node]
+        taken = self._walk.reach(robot, self._precedence.steps(robot, node))
+        moves = self._moves_among(taken)
+        if moves != [_AuditedMove(robot, cell)]:
+            raise InternalError(f"{name} has entered {cell} before the plan allows")
+
+        before = self._cells
+        self._cells = with_cell(before, robot, cell)
+        if problem.avoid_collisions and contact_in(before, self._cells, bodies_of(problem)):
+            raise InternalError(f"{name} has met another robot at {cell}")
+        if len(self._history) <= MOST_MOVES:
+            self._history += moves
 
     def conclude(self) -> bool:
-        """Evaluate the formula, and say whether the drive was short enough for that."""
-        if len(self._word) > MOST_MOVES:
+        """Evaluate the formula, and return whether the drive was short enough for that."""
+        if len(self._history) > MOST_MOVES:
             return False
-        prefix = self._word + self._moves(self._walk.reach_all(self._lap_ends(0)))
-        lap = self._moves(self._walk.reach_all(self._lap_ends(1)))
-        length, mission = len(prefix) + max(1, len(lap)), self._problem.mission
-        stays = [[(0, cell)] for cell in self._unfolding.run.at(1)]
-        for position, (robot, cell) in enumerate(prefix + lap, 1):
-            stays[robot].append((position, cell))
+        prefix = self._history + self._continue_to_lap_end(further_laps=0)
+        cycle = self._continue_to_lap_end(further_laps=1)
+        length = len(prefix) + max(1, len(cycle))
+        visits = self._visits(prefix + cycle, length)
 
-        def inside(robot: int, cells: frozenset[str]) -> int:
-            ends = [*(start for start, _ in stays[robot][1:]), length]
-            spans = zip(stays[robot], ends, strict=True)
-            return sum((1 << end) - (1 << start) for (start, cell), end in spans if cell in cells)
+        def instants_inside(robot: RobotIndex, cells: frozenset[str]) -> int:
+            return sum(_instant_mask(visit) for visit in visits[robot] if visit.cell in cells)
 
-        if not evaluator_of(mission, inside, length, len(prefix)).holds(mission.formula):
+        mission = self._problem.mission
+        evaluator = evaluator_of(mission, instants_inside, length, len(prefix))
+        if not evaluator.holds(mission.formula):
             raise InternalError("the reported moves follow the plan, and yet break the mission")
         return True
 
-    def _lap_ends(self, more: int) -> list[int]:
-        """The steps with which each crew has finished its present block, and so many more."""
-        stem, period, ends = self._unfolding.stem, self._unfolding.period, list(self._walk.done)
-        for crew in self._unfolding.components:
-            laps = max([0, *(-((stem[r] - ends[r]) // period[r]) for r in crew if period[r])])
-            for robot in crew:
-                ends[robot] = stem[robot] + (laps + more) * period[robot]
-        return ends
+    def _continue_to_lap_end(self, further_laps: int) -> list[_AuditedMove]:
+        """Walk on until each component has finished its present lap, and so many more."""
+        stem = self._unfolding.stem
+        period = self._unfolding.period
+        goals: list[StepCount] = list(self._walk.done)
+        for component in self._unfolding.components:
+            laps = max(self._laps_begun(robot) for robot in component) + further_laps
+            for robot in component:
+                goals[robot] = stem[robot] + laps * period[robot]
+        return self._moves_among(self._walk.reach_all(goals))
+
+    def _laps_begun(self, robot: RobotIndex) -> int:
+        """The laps after the stem of which the robot has taken at least one step."""
+        steps = self._walk.done[robot] - self._unfolding.stem[robot]
+        period = self._unfolding.period[robot]
+        if steps <= 0 or period == 0:
+            return 0
+        return (steps + period - 1) // period
+
+    def _visits(self, moves: list[_AuditedMove], length: int) -> list[list[_CellVisit]]:
+        """Each robot's visits in the execution that makes one of these moves an instant."""
+        cells = list(self._unfolding.run.at(1))
+        entered_at: list[Instant] = [0] * len(cells)
+        visits: list[list[_CellVisit]] = [[] for _ in cells]
+        for instant, (robot, target) in enumerate(moves, 1):
+            visits[robot].append(_CellVisit(cells[robot], entered_at[robot], instant))
+            cells[robot] = target
+            entered_at[robot] = instant
+        for robot, cell in enumerate(cells):
+            visits[robot].append(_CellVisit(cell, entered_at[robot], length))
+        return visits
+
+
+def _instant_mask(visit: _CellVisit) -> int:
+    """The integer in which bit i is set for each instant i of the visit."""
+    return (1 << visit.end) - (1 << visit.start)

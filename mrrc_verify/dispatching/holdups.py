@@ -4,86 +4,126 @@ from collections.abc import Sequence
 
 from mrrc_verify.base.display import listing
 from mrrc_verify.dispatching.dispatcher import Dispatcher
-from mrrc_verify.dispatching.line import RETRY
+from mrrc_verify.dispatching.session import RETRY_SECONDS
+from mrrc_verify.problem.numbering import RobotIndex
 
-_PATIENCE = 3.0  # seconds of silence, or of standing still, that are worth a word
+_PATIENCE_SECONDS = 3.0
+"""Silence, or standing still, is reported once it has lasted so long."""
+
+_REJECTION_SECONDS = 2 * RETRY_SECONDS
+"""An error in a state may be about an earlier order, so the present one first gets a second try."""
 
 
 class Holdups:
     """A snapshot of who waits for whom."""
 
     def __init__(self, dispatcher: Dispatcher, names: Sequence[str], now: float) -> None:
-        self._dispatcher, self._names, self._now = dispatcher, names, now
-        vehicles, lines = dispatcher.vehicles, dispatcher.lines
-        if dispatcher.begun:
-            self._blockers = [robot for robot, holds_all in dispatcher.strays.items() if holds_all]
-        else:
-            self._blockers = [
-                robot for robot, line in enumerate(lines) if not line.freshness.latest
-            ]
-        self._awaited = {
-            robot: self._before(robot)
-            for robot, vehicle in enumerate(vehicles)
+        self._dispatcher = dispatcher
+        self._names = names
+        self._now = now
+        self._fleet_blockers = _fleet_blockers(dispatcher)
+        self._waits_for = {
+            robot: self._awaited_by(robot)
+            for robot, vehicle in enumerate(dispatcher.vehicles)
             if vehicle.released < dispatcher.goals[robot]
         }
 
-    def _before(self, robot: int) -> list[int]:
+    def _awaited_by(self, robot: RobotIndex) -> list[RobotIndex]:
         """Those that keep the vehicle's next node from being released."""
-        dispatcher, node = self._dispatcher, self._dispatcher.vehicles[robot].released
-        is_free = dispatcher.begun and not self._blockers
-        strays = dispatcher.obstacles(robot, node) if is_free else self._blockers[:2]
-        return [
-            other for other in (*strays, *dispatcher.clearance.missing[robot]) if other != robot
-        ]
+        dispatcher = self._dispatcher
+        if dispatcher.begun is None or self._fleet_blockers:
+            # Two are enough to name one besides the robot itself, and keep this linear.
+            awaited = self._fleet_blockers[:2]
+        else:
+            awaited = dispatcher.off_route.obstacles(robot, dispatcher.vehicles[robot].released)
+        awaited.extend(dispatcher.clearance.missing[robot])
+        return [other for other in awaited if other != robot]
 
-    def troubles(self) -> dict[int, str]:
+    def troubles(self) -> dict[RobotIndex, str]:
         """A sentence for each vehicle that cannot go on, or is not known to be in its place."""
-        held: dict[int, list[int]] = {}
-        for robot, awaited in self._awaited.items():
+        waiters: dict[RobotIndex, list[RobotIndex]] = {}
+        for robot, awaited in self._waits_for.items():
             for other in awaited:
-                held.setdefault(other, []).append(robot)
-        sentences, blockers = {}, set(self._blockers)
+                waiters.setdefault(other, []).append(robot)
+
+        fleet_blockers = set(self._fleet_blockers)
+        sentences = {}
         for robot, name in enumerate(self._names):
-            if trouble := self._trouble(robot):
-                behind = set(self._awaited) if robot in blockers else _reachable(robot, held)
-                whom = listing([self._names[other] for other in sorted(behind - {robot})], 60, ", ")
-                sentences[robot] = f"{name} {trouble}; it holds up {whom or 'nobody'}"
+            trouble = self._trouble(robot)
+            if not trouble:
+                continue
+            held_up = (
+                set(self._waits_for) if robot in fleet_blockers else _reachable(robot, waiters)
+            )
+            sentences[robot] = f"{name} {trouble}; it holds up {self._list(held_up - {robot})}"
         return sentences
 
-    def waits(self) -> list[str]:
-        """Who stands at a node, and for whom."""
-        names, vehicles = self._names, self._dispatcher.vehicles
-        return [
-            f"{names[robot]} waits at {own.route[own.reached]} for {names[awaited[0]]}"
-            for robot, awaited in self._awaited.items()
-            if awaited and (own := vehicles[robot]).reached == own.released
-        ]
+    def _list(self, robots: set[RobotIndex]) -> str:
+        if not robots:
+            return "nobody"
+        return listing([self._names[robot] for robot in sorted(robots)], 60, ", ")
 
-    def _trouble(self, robot: int) -> str:
-        vehicle, line = self._dispatcher.vehicles[robot], self._dispatcher.lines[robot]
-        state, now = line.freshness.latest, self._now
-        is_silent, told = now > line.heard + _PATIENCE, state or line.freshness.doubted
-        if line.is_offline:
+    def waits(self) -> list[str]:
+        """A sentence for each vehicle that stands at the end of its base and waits for another."""
+        sentences = []
+        for robot, awaited in self._waits_for.items():
+            vehicle = self._dispatcher.vehicles[robot]
+            if awaited and vehicle.reached == vehicle.released:
+                name = self._names[robot]
+                cell = vehicle.route[vehicle.reached]
+                sentences.append(f"{name} waits at {cell} for {self._names[awaited[0]]}")
+        return sentences
+
+    def _trouble(self, robot: RobotIndex) -> str:
+        """The vehicle's gravest trouble, as words that follow its name, or nothing."""
+        vehicle = self._dispatcher.vehicles[robot]
+        session = self._dispatcher.sessions[robot]
+        if session.is_offline:
             return "is offline"
         if vehicle.trouble:
             return vehicle.trouble
-        if vehicle.sent and told and told.rejection and now > line.ordered + 2 * RETRY:
-            return f"rejects its order ({told.rejection})"
-        if state is None:
-            hint = " (are its `vehicle` and --interface right?)" * (told is None)
-            return f"has not reported where it is{hint}" * is_silent
-        if vehicle.sent and now > line.ordered + _PATIENCE:
+
+        now = self._now
+        state = session.freshness.best_known
+        is_unconfirmed = vehicle.unconfirmed is not None
+        is_overdue = is_unconfirmed and now > session.ordered_at + _REJECTION_SECONDS
+        if is_overdue and state is not None and state.rejection:
+            return f"rejects its order ({state.rejection})"
+
+        is_silent = now > session.heard_at + _PATIENCE_SECONDS
+        if session.freshness.latest is None:
+            if not is_silent:
+                return ""
+            if state is None:
+                return "has not reported where it is (are its `vehicle` and --interface right?)"
+            return "has not reported where it is"
+
+        if is_unconfirmed and now > session.ordered_at + _PATIENCE_SECONDS:
             return "has not confirmed its order"
-        if vehicle.reached < vehicle.released and is_silent:
-            return "does not answer"
-        if vehicle.reached < vehicle.released and now > line.moved + _PATIENCE:
-            return f"stands still short of {vehicle.route[vehicle.reached + 1]}"
+        if vehicle.reached < vehicle.released:
+            if is_silent:
+                return "does not answer"
+            if now > session.moved_at + _PATIENCE_SECONDS:
+                return f"stands still short of {vehicle.route[vehicle.reached + 1]}"
         return ""
 
 
-def _reachable(first: int, following: dict[int, list[int]]) -> set[int]:
-    found, queue = {first}, [first]
-    while queue:
-        queue += (new := set(following.get(queue.pop(), ())) - found)
-        found |= new
+def _fleet_blockers(dispatcher: Dispatcher) -> list[RobotIndex]:
+    """Those because of which nobody is released."""
+    if dispatcher.begun is not None:
+        return dispatcher.off_route.fleet_blockers()
+    sessions = dispatcher.sessions
+    return [robot for robot, session in enumerate(sessions) if session.freshness.latest is None]
+
+
+def _reachable(
+    first: RobotIndex, successors: dict[RobotIndex, list[RobotIndex]]
+) -> set[RobotIndex]:
+    found = {first}
+    stack = [first]
+    while stack:
+        for robot in successors.get(stack.pop(), ()):
+            if robot not in found:
+                found.add(robot)
+                stack.append(robot)
     return found

@@ -1,83 +1,119 @@
-"""What goes into the dispatcher, and what comes out. `vda5050.py` spells them."""
+"""What goes into the dispatcher, and what comes out. `vda5050.py` turns it from and into JSON."""
 
 import re
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.world.polygon import Point
 
+NodeNumber: TypeAlias = int
+"""A node of one vehicle's route, counted through all laps. It is at node n after n moves."""
 
-class State(NamedTuple):
-    """What a vehicle reports. Its nodes are counted from the first of its order."""
+NodeOffset: TypeAlias = int
+"""A node of one order, counted from the order's first node. It is half of the `sequenceId`."""
 
-    header: int
+
+class NodeState(NamedTuple):
+    """A node of its order that a vehicle has yet to reach."""
+
+    offset: NodeOffset
+    released: bool
+
+
+class StateMessage(NamedTuple):
+    """What a vehicle reports on its topic `state` (section 6.10)."""
+
+    header_id: int
     time: float | None
-    order: str
-    update: int
+    """Seconds since 1970 by the vehicle's clock, or None if its timestamp cannot be read."""
+    order_id: str
+    update_id: int
     last_cell: str
-    last_node: int
-    ahead: tuple[tuple[int, bool], ...]
-    """The nodes still to be reached, and whether each is released."""
+    """The `lastNodeId`, which is the name of a cell."""
+    last_node: NodeOffset
+    node_states: tuple[NodeState, ...]
     position: Point | None
     map_id: str | None
     localized: bool
     driving: bool
     automatic: bool
+    """Whether its operating mode lets it take orders."""
     trouble: str
-    """What keeps it from driving."""
+    """What keeps it from driving, or nothing."""
     rejection: str
-    """Why it refused an order."""
-    answers: frozenset[str]
-    """The ids of the instant actions that it has had."""
+    """Why it refused an order, or nothing."""
+    action_ids: frozenset[str]
+    """The ids of the instant actions that it has received."""
+
+    @property
+    def has_base_left(self) -> bool:
+        """Whether the vehicle has yet to reach some released node."""
+        return any(node.released for node in self.node_states)
 
 
 class OrderId(NamedTuple):
-    """With this, a state says by itself how far its vehicle has come, and in which drive."""
+    """An `orderId` of ours. With it, a state tells how far its vehicle has come, in which drive."""
 
     plan: str
+    """The plan's fingerprint."""
     drive: str
-    origin: int
-    """The node of the route that is the order's first."""
+    origin: NodeNumber
+    """The order's first node, from which its offsets count."""
     serial: str
 
     def __str__(self) -> str:
         return f"mrrc-{self.plan}-{self.drive}-{self.origin}-{self.serial}"
 
     @staticmethod
-    def read(text: str) -> "OrderId | None":
+    def parse(text: str) -> "OrderId | None":
+        """Return None for an id of another master control, and for the empty one."""
         found = re.fullmatch(r"mrrc-(\w+)-(\w+)-([0-9]{1,12})-(\w+)", text)
-        return found and OrderId(found[1], found[2], int(found[3]), found[4])
+        if found is None:
+            return None
+        plan, drive, origin, serial = found.groups()
+        return OrderId(plan, drive, int(origin), serial)
 
 
 class Order(NamedTuple):
-    """An order or an update: the route's nodes from `first` to `last`, released up to `base`."""
+    """A new order or an order update (section 6.6.2).
 
-    robot: int
+    Its base is the nodes from `first` to `base_end`, to which the vehicle may drive. Its horizon is
+    the further nodes up to `horizon_end`, which are only announced.
+    """
+
+    robot: RobotIndex
     id: OrderId
-    update: int
-    first: int
-    base: int
-    last: int
-    slack: float = 0
-    """How far the vehicle is from the first node of a new order."""
+    update_id: int
+    """0 for a new order."""
+    first: NodeNumber
+    """In an update this is the stitching node: the end of the base before."""
+    base_end: NodeNumber
+    horizon_end: NodeNumber
+    start_distance: float = 0
+    """Metres from the vehicle to the first node of a new order, by which that node is widened."""
 
 
 class InstantAction(NamedTuple):
-    robot: int
-    type: str
+    """A command that a vehicle obeys at once, apart from any order (section 6.9)."""
+
+    robot: RobotIndex
+    type: Literal["stateRequest", "cancelOrder"]
     id: str
 
 
-class Reached(NamedTuple):
-    robot: int
-    node: int
+class NodeReached(NamedTuple):
+    """A vehicle is now known to have reached this node."""
+
+    robot: RobotIndex
+    node: NodeNumber
 
 
-class Begun(NamedTuple):
-    """A new drive, or an earlier one that is resumed with the robots at these nodes."""
+class DriveBegun(NamedTuple):
+    """A new drive, or an earlier one that is resumed with the vehicles at these nodes."""
 
     drive: str
     resumed: bool
-    nodes: tuple[int, ...]
+    nodes: tuple[NodeNumber, ...]
 
 
-Output: TypeAlias = Order | InstantAction | Reached | Begun
+Output: TypeAlias = Order | InstantAction | NodeReached | DriveBegun

@@ -1,161 +1,133 @@
-"""Which moves of a plan must precede which, and so how far each robot may go.
+"""Which moves of a plan must precede which.
 
-It takes a plan without strong moments, and the moves that robots are known to have made. A move is
-cleared once every move of another robot that precedes it in the plan is known. Waits that involve
-no further move, such as a parked robot's, hold nobody up.
+It takes a plan without strong moments. One move precedes another if a chain of a robot's own steps,
+signals and weak moments leads from the one to the other. Waits that involve no further move, such
+as a parked robot's, hold nobody up.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from mrrc_verify.dispatching.messages import NodeNumber
+from mrrc_verify.dispatching.route import Route
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.laps import Timeline
-from mrrc_verify.problem.run import Run
+from mrrc_verify.problem.laps import last_moment
+from mrrc_verify.problem.numbering import MoveCount, RobotIndex, StepCount
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Event, Unfolding, Walk
 
-
-class Route:
-    """One robot's nodes through all laps. Node n is where it is after n moves."""
-
-    def __init__(self, run: Run, robot: int) -> None:
-        self._run, self._robot = run, robot
-        timeline = Timeline(run.prefix, run.suffix, robot)
-        self.moment, self.made = timeline.time, timeline.made
-        self.end = math.inf if timeline.repeated else len(timeline.once)
-        self.once_round = len(timeline.once) + len(timeline.repeated)
-        """The moves of the prefix and one lap."""
-
-    def __getitem__(self, node: int) -> str:
-        return self._run.at(int(self.moment(int(min(node, self.end)))) + 1)[self._robot]
-
-    def edges(self, first: int, last: int) -> Iterator[tuple[str, str]]:
-        """The edge after each of these nodes. That of the last is only the node itself."""
-        return ((self[node], self[min(node + 1, last)]) for node in range(first, last + 1))
-
-    def loops(self, first: int, last: int) -> bool:
-        """Whether a cell comes twice in these nodes, so that a position does not tell which."""
-        nodes = range(first, int(min(last, self.end)) + 1)
-        return len({self[node] for node in nodes}) < len(nodes)
+_MOST_LAPS_OF_LEAD = 2
+"""A signal lets its receiver get at most so many laps ahead of its sender."""
 
 
 class MovePrecedence:
+    """Translates between moves, which vehicles report, and the steps of the plan's unfolding."""
+
     def __init__(self, problem: Problem) -> None:
         run = problem.require_run()
         self.unfolding = Unfolding(run, problem.team, plan_of(problem))
         self.routes = [Route(run, robot) for robot in self.unfolding.team]
 
-    def steps(self, robot: int, moves: int) -> int:
+    def steps(self, robot: RobotIndex, moves: MoveCount) -> StepCount:
         """The robot's steps, waits included, up to and with this move."""
-        return self.unfolding.before(robot, int(self.routes[robot].moment(moves)) + 1)
+        return self.unfolding.before(robot, self.routes[robot].arrival(moves))
 
-    def _moves(self, robot: int, steps: int) -> int:
-        if not steps:
+    def _moves(self, robot: RobotIndex, steps: StepCount) -> MoveCount:
+        """The moves among the robot's first steps."""
+        if steps == 0:
             return 0
         last = self.unfolding.step(robot, steps - 1)
-        return self.routes[robot].made(last.moment - (last.kind != "move"))
+        if last.kind == "move":
+            return self.routes[robot].node_at(last.moment + 1)
+        return self.routes[robot].node_at(last.moment)
 
-    def needs(self, robot: int, move: int, seen: dict[int, int]) -> dict[int, int]:
+    def needs(
+        self, robot: RobotIndex, move: MoveCount, seen: dict[RobotIndex, StepCount]
+    ) -> dict[RobotIndex, MoveCount]:
         """The moves that others must have made before this one.
 
-        The search ends at each move, since a move that is made has had all that it needs. It skips
-        the steps of each robot that `seen` counts, and adds those that it covers.
+        It searches backwards through the waits. The search ends at each move, since a move that is
+        made has had all that it needs. It skips the steps of each robot that `seen` counts, and
+        adds those that it covers to `seen`.
         """
-        needed: dict[int, int] = {}
-        waits: list[Event] = []
+        needed: dict[RobotIndex, MoveCount] = {}
+        open_waits: list[tuple[RobotIndex, StepCount]] = []
 
-        def cover(other: int, steps: int) -> None:
-            if steps > (before := seen.get(other, 0)):
-                seen[other] = steps
-                needed[other] = moves = self._moves(other, steps)
-                first = max(before, self.steps(other, moves))
-                waits.extend((other, number) for number in range(first, steps))
+        def require(other: RobotIndex, steps: StepCount) -> None:
+            """Require the moves among these steps, and queue the waits after the last of them."""
+            seen_before = seen.get(other, 0)
+            if steps <= seen_before:
+                return
+            seen[other] = steps
+            needed[other] = self._moves(other, steps)
+            first_wait = max(seen_before, self.steps(other, needed[other]))
+            open_waits.extend((other, number) for number in range(first_wait, steps))
 
-        cover(robot, self.steps(robot, move) - 1)
-        while waits:
-            step = self.unfolding.step(*waits.pop())
-            for other, steps in self.unfolding.needs(step):
-                cover(other, steps)
-                if step.kind == "weak":  # one step for the whole party
+        require(robot, self.steps(robot, move) - 1)
+        while open_waits:
+            waiting_robot, number = open_waits.pop()
+            wait = self.unfolding.step(waiting_robot, number)
+            for other, steps in self.unfolding.needs(wait):
+                require(other, steps)
+                if wait.kind == "weak":  # one step for the whole party
                     seen[other] = max(seen.get(other, 0), steps + 1)
-        return {other: moves for other, moves in needed.items() if moves and other != robot}
+        return {other: moves for other, moves in needed.items() if moves > 0 and other != robot}
 
-    def walk_to(self, moves: Sequence[int]) -> tuple[Walk, list[Event]]:
-        """A walk that has made these moves and all that they need, and the steps that it took.
+    def walk_to(self, nodes: Sequence[NodeNumber]) -> tuple[Walk, list[Event]]:
+        """A walk that has brought each robot to its node or further, and the steps that it took.
 
         Laps are alike, so most of a long patrol's are left out.
         """
-        unfolding, goals = self.unfolding, [self.steps(*each) for each in enumerate(moves)]
-        walk, taken, stem, period = Walk(unfolding), [], unfolding.stem, unfolding.period
-        for crew in unfolding.components:
-            lead = max(((goals[r] - stem[r]) // period[r] for r in crew if period[r]), default=0)
-            # A signal lets its receiver get at most two laps ahead of its sender.
-            if (laps := lead - 2 * len(crew)) > 0:
-                taken += [event for robot in crew for event in walk.reach(robot, stem[robot])]
-                for robot in crew:
-                    walk.done[robot] = stem[robot] + laps * period[robot]
-        return walk, taken + walk.reach_all(goals)
+        stem = self.unfolding.stem
+        period = self.unfolding.period
+        goals = [self.steps(robot, node) for robot, node in enumerate(nodes)]
+        walk = Walk(self.unfolding)
+        taken: list[Event] = []
+        for component in self.unfolding.components:
+            laps = self._laps_done_by_all(component, goals)
+            if laps <= 0:
+                continue
+            for robot in component:
+                taken += walk.reach(robot, stem[robot])
+            for robot in component:
+                walk.done[robot] = stem[robot] + laps * period[robot]
+        taken += walk.reach_all(goals)
+        return walk, taken
 
-    def _implied(self, moves: Sequence[int]) -> list[int]:
-        """The least moves that each robot has made, once all have made these."""
-        return [self._moves(*each) for each in enumerate(self.walk_to(moves)[0].done)]
+    def _laps_done_by_all(self, component: Sequence[RobotIndex], goals: list[StepCount]) -> int:
+        """The laps after the stem that the whole component must do for these steps, if above 0."""
+        stem = self.unfolding.stem
+        period = self.unfolding.period
+        laps = [
+            (goals[robot] - stem[robot]) // period[robot] for robot in component if period[robot]
+        ]
+        return max(laps, default=0) - _MOST_LAPS_OF_LEAD * len(component)
 
-    def taken(self, moves: Sequence[int]) -> dict[int, int]:
-        """The same in steps, as `needs` counts them."""
-        return {robot: steps for robot, steps in enumerate(self.walk_to(moves)[0].done) if steps}
+    def implied_steps(self, nodes: Sequence[NodeNumber]) -> dict[RobotIndex, StepCount]:
+        """The least steps that the robots have taken once all are at these nodes, if above 0."""
+        walk, _ = self.walk_to(nodes)
+        return {robot: steps for robot, steps in enumerate(walk.done) if steps > 0}
 
-    def known(self, made: Sequence[int], released: Sequence[int]) -> list[int]:
-        """The least moves that each robot has made, given also that these nodes were released."""
-        least, taken = list(made), self.taken(made)
-        for robot, last in enumerate(released):
+    def _implied_nodes(self, nodes: Sequence[NodeNumber]) -> list[NodeNumber]:
+        """The least node that each robot has reached, once all have reached these."""
+        walk, _ = self.walk_to(nodes)
+        return [self._moves(robot, steps) for robot, steps in enumerate(walk.done)]
+
+    def least_reached(
+        self, reached: Sequence[NodeNumber], released: Sequence[NodeNumber]
+    ) -> list[NodeNumber]:
+        """The least node that each robot has reached, given also that these nodes were released."""
+        least = list(reached)
+        taken = self.implied_steps(reached)
+        for robot, base_end in enumerate(released):
             seen = dict(taken)
-            for move in range(made[robot] + 1, last + 1):
+            for move in range(reached[robot] + 1, base_end + 1):
                 for other, moves in self.needs(robot, move, seen).items():
                     least[other] = max(least[other], moves)
-        return self._implied(least)
+        return self._implied_nodes(least)
 
     def goals(self, laps: int | None) -> list[float]:
-        """Where each robot stops: after these laps, or as soon after as the others' allow."""
+        """The node where each robot stops: after these laps, or later if another waits for that."""
         if laps is None:
             return [route.end for route in self.routes]
-        last = len((run := self.unfolding.run).prefix) + laps * len(run.suffix)
-        return [*self._implied([route.made(last) for route in self.routes])]
-
-
-class Clearance:
-    """Keeps, for each robot, the last node that it is cleared for."""
-
-    def __init__(
-        self, precedence: MovePrecedence, made: Sequence[int], cleared: Sequence[int]
-    ) -> None:
-        self._precedence = precedence
-        self._made, self._cleared = list(made), list(cleared)
-        taken = precedence.taken(made)
-        self._seen = [dict(taken) for _ in made]
-        self._waiting: list[set[int]] = [set() for _ in made]
-        self.missing: list[dict[int, int]] = [{} for _ in made]
-        """For each robot, the moves of others that its next node still waits for."""
-
-    def record(self, robot: int, made: int) -> list[int]:
-        """Take note of the robot's moves, and return those who are now cleared for more."""
-        self._made[robot], freed = made, []
-        for other in sorted(self._waiting[robot]):
-            if (missing := self.missing[other])[robot] <= made:
-                self._waiting[robot].remove(other)
-                del missing[robot]
-                if not missing:
-                    self._cleared[other] += 1
-                    freed.append(other)
-        return freed
-
-    def cleared(self, robot: int, most: int) -> int:
-        """The robot's last cleared node, looking no further than node `most`."""
-        last = min(most, self._precedence.routes[robot].end)
-        while self._cleared[robot] < last and not self.missing[robot]:
-            needs = self._precedence.needs(robot, self._cleared[robot] + 1, self._seen[robot])
-            for other, moves in needs.items():
-                if self._made[other] < moves:
-                    self.missing[robot][other] = moves
-                    self._waiting[other].add(robot)
-            self._cleared[robot] += not self.missing[robot]
-        return min(most, self._cleared[robot])
+        after_laps = last_moment(self.unfolding.run, laps) + 1
+        return list(self._implied_nodes([route.node_at(after_laps) for route in self.routes]))

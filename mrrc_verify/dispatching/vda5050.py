@@ -1,221 +1,162 @@
-"""The topics and the JSON of VDA 5050, versions 2.0.0 and 2.1.0."""
+"""The topics of VDA 5050, versions 2.0.0 and 2.1.0, and the JSON that we send on them."""
 
 import json
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import datetime, timezone
 from itertools import pairwise
-from typing import Any, Literal, TypeAlias, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from mrrc_verify.base.display import printable, shortened
 from mrrc_verify.base.errors import ProblemError
-from mrrc_verify.dispatching.messages import InstantAction, Order, State
-from mrrc_verify.dispatching.precedence import Route
+from mrrc_verify.dispatching.decoding import (
+    UINT32_LIMIT,
+    VehicleIdentity,
+    read_is_online,
+    read_message,
+    read_state,
+)
+from mrrc_verify.dispatching.messages import InstantAction, NodeNumber, Order, StateMessage
+from mrrc_verify.dispatching.route import Route
 from mrrc_verify.dispatching.site import Site
+from mrrc_verify.problem.numbering import RobotIndex
 
 Version: TypeAlias = Literal["2.0.0", "2.1.0"]
 VERSIONS: tuple[Version, ...] = get_args(Version)
-T = TypeVar("T")
 
-_MOST_BYTES = 2**21
-_REJECTIONS = {"validationError", "orderError", "orderUpdateError", "noRouteError"}
+_JsonObject: TypeAlias = dict[str, Any]
 
 
-class Malformed(Exception):
-    """The text says what is wrong with a vehicle's message."""
+class VehicleTopic(NamedTuple):
+    """Whose a topic is, and its last level: `state` or `connection`."""
+
+    robot: RobotIndex
+    kind: str
+
+
+class Publication(NamedTuple):
+    topic: str
+    payload: str
 
 
 def is_topic_level(text: str) -> bool:
-    return text.isprintable() and bool(re.fullmatch(r"[^/+#$ ]([^/+#]{0,200}[^/+# ])?", text))
+    """Whether the text is one level of a topic, with nothing that MQTT reserves (section 6.3)."""
+    found = re.fullmatch(r"[^/+#$ ]([^/+#]{0,200}[^/+# ])?", text)
+    return found is not None and text.isprintable()
 
 
-class Protocol:
-    """`vehicles` has each robot's `manufacturer/serial number`."""
+class Vda5050Codec:
+    """Encodes and decodes a fleet's messages. `vehicles` has each `manufacturer/serial number`."""
 
     def __init__(self, vehicles: Sequence[str], version: str, interface: str) -> None:
         if version not in VERSIONS:
             raise ProblemError(f"the VDA 5050 version is {' or '.join(VERSIONS)}, not {version!r}")
         if not is_topic_level(interface):
-            raise ProblemError(
-                f"the interface {interface!r} would alter the topics; use a plain name"
-            )
-        self._vehicles, self._version = [v.split("/") for v in vehicles], version
-        self._stems = [f"{interface}/v2/{vehicle}" for vehicle in vehicles]
-        self._headers = Counter[str]()
-        self.topics = {
-            f"{stem}/{kind}": (robot, kind)
-            for robot, stem in enumerate(self._stems)
-            for kind in ("state", "connection")
-        }
-        """Those that vehicles publish, each with its robot and its last level."""
+            cause = f"the interface {interface!r} would alter the topics"
+            raise ProblemError(f"{cause}; use a plain name")
+        self._version = version
+        self._identities = [VehicleIdentity.parse(vehicle) for vehicle in vehicles]
+        self._topic_prefixes = [f"{interface}/v2/{vehicle}" for vehicle in vehicles]
+        self._sent_on_topic = Counter[str]()
+        self.topics: dict[str, VehicleTopic] = {}
+        """The topics on which the vehicles publish."""
+        for robot, prefix in enumerate(self._topic_prefixes):
+            for kind in ("state", "connection"):
+                self.topics[f"{prefix}/{kind}"] = VehicleTopic(robot, kind)
 
-    def order(self, order: Order, route: Route, site: Site, now: float) -> tuple[str, str]:
-        """The topic and the payload."""
-        cells = [route[node] for node in range(order.first, order.last + 1)]
-        start = 2 * (order.first - order.id.origin)
-        # The schema of 2.0.0 has another spelling than its text, and vehicles follow either.
-        keys = ["allowedDeviationXY", *["allowedDeviationXy"] * (self._version == "2.0.0")]
+    def decode_state(self, robot: RobotIndex, payload: bytes) -> StateMessage:
+        """Raises `MalformedMessage`."""
+        return read_state(read_message(payload, self._identities[robot]))
+
+    def decode_is_online(self, robot: RobotIndex, payload: bytes) -> bool:
+        """Reads a connection message. Raises `MalformedMessage`."""
+        return read_is_online(read_message(payload, self._identities[robot]))
+
+    def encode_order(self, order: Order, route: Route, site: Site, now: float) -> Publication:
+        """The message of section 6.6.6."""
+        cells = [route[node] for node in range(order.first, order.horizon_end + 1)]
         nodes = [
-            {
-                "nodeId": cell,
-                "sequenceId": start + 2 * n,
-                "released": order.first + n <= order.base,
-                "nodePosition": {
-                    "x": site.positions[cell][0],
-                    "y": site.positions[cell][1],
-                    "mapId": site.map_of(cell),
-                    **dict.fromkeys(keys, site.deviation(cell) + (0 if n else order.slack)),
-                },
-                "actions": [],
-            }
-            for n, cell in enumerate(cells)
+            self._encode_node(order, node, cell, site)
+            for node, cell in enumerate(cells, order.first)
         ]
         edges = [
-            {
-                "edgeId": site.edge_id(source, target),
-                "sequenceId": start + 2 * n + 1,
-                "released": order.first + n < order.base,
-                "startNodeId": source,
-                "endNodeId": target,
-                "actions": [],
-            }
-            for n, (source, target) in enumerate(pairwise(cells))
+            _encode_edge(order, node, source, target, site)
+            for node, (source, target) in enumerate(pairwise(cells), order.first)
         ]
-        body = {"orderId": str(order.id), "orderUpdateId": order.update}
-        return self._message(order.robot, "order", body | {"nodes": nodes, "edges": edges}, now)
-
-    def instant_action(self, action: InstantAction, now: float) -> tuple[str, str]:
-        blocking = "NONE" if action.type == "stateRequest" else "HARD"
-        actions = [{"actionType": action.type, "actionId": action.id, "blockingType": blocking}]
-        body = {"actions": actions}
-        if self._version == "2.0.0":  # its schema says `actionName`; some keep 1.1's list
-            actions[0]["actionName"], body["instantActions"] = action.type, actions
-        return self._message(action.robot, "instantActions", body, now)
-
-    def _message(self, robot: int, kind: str, body: dict[str, Any], now: float) -> tuple[str, str]:
-        topic, time = f"{self._stems[robot]}/{kind}", datetime.fromtimestamp(now, timezone.utc)
-        header = {
-            "headerId": self._headers[topic] % 2**32,
-            "timestamp": f"{time:%Y-%m-%dT%H:%M:%S}.{time.microsecond // 10_000:02}Z",
-            "version": self._version,
-            "manufacturer": self._vehicles[robot][0],
-            "serialNumber": self._vehicles[robot][1],
+        body = {
+            "orderId": str(order.id),
+            "orderUpdateId": order.update_id,
+            "nodes": nodes,
+            "edges": edges,
         }
-        self._headers[topic] += 1
-        return topic, json.dumps(header | body, separators=(",", ":"))
+        return self._with_header(order.robot, "order", body, now)
 
-    def is_online(self, robot: int, payload: bytes) -> bool:
-        return _field(self._opened(robot, payload), "connectionState", str) == "ONLINE"
+    def _encode_node(self, order: Order, node: NodeNumber, cell: str, site: Site) -> _JsonObject:
+        deviation = site.deviation(cell)
+        if node == order.first:
+            deviation += order.start_distance
+        x, y = site.positions[cell]
+        position = {"x": x, "y": y, "mapId": site.map_of(cell), "allowedDeviationXY": deviation}
+        if self._version == "2.0.0":
+            # Its schema has another spelling than its text, and vehicles follow either.
+            position["allowedDeviationXy"] = deviation
+        return {
+            "nodeId": cell,
+            "sequenceId": _sequence_id(order, node),
+            "released": node <= order.base_end,
+            "nodePosition": position,
+            "actions": [],
+        }
 
-    def state(self, robot: int, payload: bytes) -> State:
-        data = self._opened(robot, payload)
-        pose = _field(data, "agvPosition", dict, {})
-        is_localized = _field(pose, "positionInitialized", bool, True)
-        has_pose = bool(pose) and is_localized
-        mode, errors = _field(data, "operatingMode", str), _field(data, "errors", list)
-        is_automatic = mode in ("AUTOMATIC", "SEMIAUTOMATIC")
-        troubles = [f"is in {_tame(mode)} mode"] * (not is_automatic)
-        troubles += ["has lost its position"] * (not is_localized) + _troubles(data, errors)
-        rejections = (e for e in reversed(errors) if _field(e, "errorType", str) in _REJECTIONS)
-        references = [r for e in errors for r in _field(e, "errorReferences", list, [])]
-        return State(
-            header=_field(data, "headerId", int),
-            time=_time(_field(data, "timestamp", str)),
-            order=_field(data, "orderId", str),
-            update=_counter(data, "orderUpdateId"),
-            last_cell=_field(data, "lastNodeId", str),
-            last_node=_node(data, "lastNodeSequenceId"),
-            ahead=tuple(
-                (_node(node, "sequenceId"), _field(node, "released", bool))
-                for node in _field(data, "nodeStates", list)
-            ),
-            position=(_length(pose, "x"), _length(pose, "y")) if has_pose else None,
-            map_id=_field(pose, "mapId", str) if has_pose else None,
-            localized=is_localized,
-            driving=_field(data, "driving", bool),
-            automatic=is_automatic,
-            trouble=" and ".join(troubles),
-            rejection=next(map(_error, rejections), ""),
-            answers=frozenset(
-                [
-                    _field(action, "actionId", str)
-                    for action in _field(data, "actionStates", list, [])
-                ]
-                + [_field(reference, "referenceValue", str, "") for reference in references]
-            ),
-        )
+    def encode_instant_action(self, action: InstantAction, now: float) -> Publication:
+        """The message of section 6.9."""
+        encoded = {
+            "actionType": action.type,
+            "actionId": action.id,
+            "blockingType": "NONE" if action.type == "stateRequest" else "HARD",
+        }
+        body = {"actions": [encoded]}
+        if self._version == "2.0.0":
+            encoded["actionName"] = action.type  # as its schema has it
+            body["instantActions"] = [encoded]  # as in version 1.1, which some vehicles keep
+        return self._with_header(action.robot, "instantActions", body, now)
 
-    def _opened(self, robot: int, payload: bytes) -> Any:
-        if len(payload) > _MOST_BYTES:
-            raise Malformed(f"it is larger than {_MOST_BYTES // 2**20} MB")
-        try:
-            data = json.loads(payload)
-        except (ValueError, RecursionError) as error:
-            raise Malformed("it is not JSON") from error
-        if [_field(data, key, str) for key in ("manufacturer", "serialNumber")] != self._vehicles[
-            robot
-        ]:
-            raise Malformed("it names another vehicle than its topic")
-        return data
+    def _with_header(
+        self, robot: RobotIndex, kind: str, body: _JsonObject, now: float
+    ) -> Publication:
+        """Every message begins with the header of section 6.4."""
+        topic = f"{self._topic_prefixes[robot]}/{kind}"
+        header = {
+            "headerId": self._sent_on_topic[topic] % UINT32_LIMIT,
+            "timestamp": _timestamp(now),
+            "version": self._version,
+            "manufacturer": self._identities[robot].manufacturer,
+            "serialNumber": self._identities[robot].serial_number,
+        }
+        self._sent_on_topic[topic] += 1
+        return Publication(topic, json.dumps(header | body, separators=(",", ":")))
 
 
-def _troubles(data: Any, errors: list[Any]) -> list[str]:
-    fatal = [_error(error) for error in errors if _field(error, "errorLevel", str) != "WARNING"]
-    safety = _field(data, "safetyState", dict, {})
-    return [
-        *(f"reports an error ({error})" for error in fatal[:1]),
-        *["is in an emergency stop"] * (_field(safety, "eStop", str, "NONE") != "NONE"),
-        *["has something in its protective field"] * _field(safety, "fieldViolation", bool, False),
-        *["is paused"] * _field(data, "paused", bool, False),
-    ]
+def _encode_edge(
+    order: Order, node: NodeNumber, source: str, target: str, site: Site
+) -> _JsonObject:
+    """The edge that leaves this node."""
+    return {
+        "edgeId": site.edge_id(source, target),
+        "sequenceId": _sequence_id(order, node) + 1,
+        "released": node < order.base_end,
+        "startNodeId": source,
+        "endNodeId": target,
+        "actions": [],
+    }
 
 
-def _error(error: Any) -> str:
-    parts = _field(error, "errorType", str), _field(error, "errorDescription", str, "")
-    return _tame(": ".join(filter(None, parts)))
+def _sequence_id(order: Order, node: NodeNumber) -> int:
+    """Nodes and edges are numbered in turn, from the order's first node and through its updates."""
+    return 2 * (node - order.id.origin)
 
 
-def _tame(text: str) -> str:
-    """A vehicle's words, fit for a terminal."""
-    return shortened(printable(text[:500]), 120)
-
-
-def _field(data: Any, key: str, kind: type[T], default: T | None = None) -> T:
-    if not isinstance(data, dict):
-        raise Malformed(f"the object that should have `{key}` is none")
-    value = default if data.get(key) is None else data[key]
-    if kind is int and isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if not isinstance(value, kind) or isinstance(value, bool) != (kind is bool):
-        raise Malformed(f"`{key}` is missing, or of the wrong type")
-    return value
-
-
-def _counter(data: Any, key: str) -> int:
-    if not 0 <= (value := _field(data, key, int)) < 2**32:
-        raise Malformed(f"`{key}` is out of range")
-    return value
-
-
-def _node(data: Any, key: str) -> int:
-    if (sequence := _counter(data, key)) % 2:
-        raise Malformed(f"`{key}` is odd, and so of an edge")
-    return sequence // 2
-
-
-def _length(pose: dict[str, Any], key: str) -> float:
-    value = pose.get(key)
-    if isinstance(value, bool) or not (isinstance(value, int | float) and abs(value) < 1e15):
-        raise Malformed(f"the position's `{key}` is no number")
-    return float(value)
-
-
-def _time(stamp: str) -> float | None:
-    """None for a form that cannot be read, which costs only a guard against late states."""
-    if found := re.fullmatch(r"(.{19})(\.[0-9]+)?(Z|[-+][0-9:]{5})?", stamp):
-        with suppress(ValueError):
-            zone = (found[3] or "Z").replace("Z", "+00:00")
-            return datetime.fromisoformat(found[1] + zone).timestamp() + float(found[2] or 0)
-    return None
+def _timestamp(now: float) -> str:
+    time = datetime.fromtimestamp(now, timezone.utc)
+    hundredths = time.microsecond // 10_000
+    return f"{time:%Y-%m-%dT%H:%M:%S}.{hundredths:02}Z"

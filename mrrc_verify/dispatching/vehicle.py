@@ -1,165 +1,356 @@
-"""What is known of one vehicle: how far it has come, which order it holds, and what ails it."""
+"""What is known of one vehicle: how far it has come, which order it holds, and where it is."""
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 from mrrc_verify.base.display import shortened
-from mrrc_verify.dispatching.messages import Order, OrderId, State
-from mrrc_verify.dispatching.precedence import Route
+from mrrc_verify.dispatching.locator import RouteLocator
+from mrrc_verify.dispatching.messages import NodeNumber, Order, OrderId, StateMessage
+from mrrc_verify.dispatching.route import Route
 from mrrc_verify.dispatching.site import Site
+from mrrc_verify.dispatching.states import (
+    DETOUR_STATES,
+    ON_ROUTE_STATES,
+    ORDER_TRANSITIONS,
+    ROUTE_TRANSITIONS,
+    OrderEvent,
+    OrderState,
+    RouteEvent,
+    RouteState,
+    next_state,
+)
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.world.polygon import Point
 
+_POSITION_NOISE = 0.02
+"""Metres by which a standing vehicle's position may drift before its new order is made again."""
 
-class Holding(NamedTuple):
+
+class HeldOrder(NamedTuple):
     """An order of this drive, as the vehicle reports it."""
 
     id: OrderId
-    update: int
-    base: int
-    last: int
+    update_id: int
+    base_end: NodeNumber
+    horizon_end: NodeNumber
+
+
+class OrderStart(NamedTuple):
+    """Where a new order would begin. The node counts as reached once the vehicle takes it."""
+
+    node: NodeNumber
+    distance: float
+    """Metres from the vehicle to that node, or 0 if it is well within the allowed deviation."""
 
 
 class Vehicle:
-    def __init__(self, route: Route, site: Site) -> None:
-        self.route, self._site = route, site
-        self.reached = 0
-        self.released = 0
+    """The one owner of a vehicle's states, which `states.py` lists, and of the data behind them.
+
+    Others can only read them. They change by `observe` when the vehicle reports, by `send_order`
+    and `send_update` when it is given more, and by `resume_at` and `adopt_base` when an earlier
+    dispatcher's work is taken over.
+    """
+
+    def __init__(self, robot: RobotIndex, route: Route, site: Site) -> None:
+        self.route = route
+        self.locator = RouteLocator(route, site)
+        self._robot = robot
+        self._site = site
+
+        self._order_state = OrderState.NO_ORDER
+        self._held: HeldOrder | None = None  # in ORDER_HELD and UPDATE_SENT
+        self._unconfirmed: Order | None = None  # in ORDER_SENT and UPDATE_SENT
+
+        self._route_state = RouteState.UNLOCATED
+        self._reached: NodeNumber = 0
+        self._released: NodeNumber = 0
+
+        # From the latest state message.
+        self._header_id = 0
+        self._position: Point | None = None
+        self._trouble = ""
+        self._order_start = OrderStart(0, 0.0)
+
+    @property
+    def order_state(self) -> OrderState:
+        return self._order_state
+
+    @property
+    def route_state(self) -> RouteState:
+        return self._route_state
+
+    @property
+    def is_on_route(self) -> bool:
+        return self._route_state in ON_ROUTE_STATES
+
+    @property
+    def reached(self) -> NodeNumber:
+        """The furthest node that it is known to have reached."""
+        return self._reached
+
+    @property
+    def released(self) -> NodeNumber:
         """The furthest node that any order of this drive has released, even a lost one."""
-        self.holding: Holding | None = None
-        self.sent: Order | None = None
-        """The order that it has not yet confirmed. There is never a second."""
-        self.is_placed = False
-        """Whether it is on its route, between `reached` and `released`."""
-        self.position: Point | None = None
-        """None if that is unknown, or will not last."""
-        self.trouble = ""
-        self.restart = 0
-        """Without an order: the node where it stands, which counts once it takes one from there."""
-        self.slack = 0.0
-        """How far it is from that node."""
-        self.is_wayward = False
-        """Whether it is off its route, driving by another's will, or unsure of its lap."""
-        self._header = 0
-        self._is_on_detour = False
+        return self._released
 
-    def claim(self, state: State, order: OrderId) -> int | None:
-        """The node that the state says the vehicle has reached, if that is one of this order.
+    @property
+    def unconfirmed(self) -> Order | None:
+        """The order or update that is on its way. There is never a second."""
+        return self._unconfirmed
 
-        Until it has passed a new order's first node, a vehicle reports the last of the old one.
+    @property
+    def position(self) -> Point | None:
+        """Where it is, or None if that is unknown or will not last."""
+        return self._position
+
+    @property
+    def trouble(self) -> str:
+        """What keeps it from getting more nodes, as words that follow its name, or nothing."""
+        return self._trouble
+
+    @property
+    def next_first_node(self) -> NodeNumber:
+        """The stitching node of its next update, or else the first node of a new order."""
+        if self._held is None:
+            return self._order_start.node
+        return self._held.base_end
+
+    # What the dispatcher does.
+
+    def send_order(self, order_id: OrderId, base_end: NodeNumber, horizon_end: NodeNumber) -> Order:
+        """Make a new order that begins where the vehicle stands, and await its confirmation."""
+        self._apply_order_event(OrderEvent.SEND_ORDER)
+        first, distance = self._order_start
+        return self._send(Order(self._robot, order_id, 0, first, base_end, horizon_end, distance))
+
+    def send_update(self, base_end: NodeNumber, horizon_end: NodeNumber) -> Order:
+        """Make an update of the order that the vehicle holds, and await its confirmation."""
+        self._apply_order_event(OrderEvent.SEND_UPDATE)
+        assert self._held is not None
+        update = Order(
+            self._robot,
+            self._held.id,
+            update_id=self._held.update_id + 1,
+            first=self._held.base_end,
+            base_end=base_end,
+            horizon_end=max(base_end, horizon_end),
+        )
+        return self._send(update)
+
+    def _send(self, order: Order) -> Order:
+        self._unconfirmed = order
+        # The order may arrive although we never hear of it, so its base counts from now on.
+        self._released = max(self._released, order.base_end)
+        return order
+
+    def resume_at(self, reached: NodeNumber, released: NodeNumber) -> None:
+        """Take over how far the vehicle had got under an earlier dispatcher."""
+        self._apply_order_event(OrderEvent.RESUME)
+        self._reached = reached
+        self._released = released
+
+    def adopt_base(self, base_end: NodeNumber) -> None:
+        """Count a base that the vehicle reports as released. The caller has checked it."""
+        self._released = max(self._released, base_end)
+
+    # What the vehicle reports.
+
+    def observe(self, state: StateMessage, order_id: OrderId | None) -> bool:
+        """Believe this state, and return whether it shows that the vehicle deviates from the plan.
+
+        `order_id` is the state's, if that is of this drive. A vehicle deviates if it is off its
+        route, drives where we have not sent it, or may be in another lap than we think.
         """
-        node = order.origin + state.last_node
-        is_passed = all(state.last_node < later for later, _ in state.ahead)
-        return node if is_passed and self.route[node] == state.last_cell else None
-
-    def least(self, state: State, order: OrderId) -> int:
-        """The node that it has reached at least, by this state."""
-        return self.claim(state, order) or order.origin
-
-    def base(self, state: State, order: OrderId) -> int:
-        released = [node for node, is_released in state.ahead if is_released]
-        return order.origin + max(released) if released else self.least(state, order)
-
-    def is_underway(self, state: State, order: OrderId) -> bool:
-        """Whether it is still in that drive: it holds the order, or stands where that left it."""
-        node = self.least(state, order)
-        is_there = self._is_on(state, self.route[node], self.route[node + 1])
-        return bool(state.ahead) or (is_there and not self.is_at_start(state))
-
-    def is_at_start(self, state: State) -> bool:
-        return self._is_on(state, self.route[0], self.route[0])
-
-    def _is_on(self, state: State, source: str, target: str) -> bool:
-        if state.position is None:
-            return state.last_cell == source
-        return self._site.stands_on(state.position, source, target)
-
-    def take(self, state: State, order: OrderId | None) -> None:
-        """Believe this state. `order` is its order, if that is of this drive."""
-        self.trouble, self.restart, self.slack = state.trouble, self.reached, 0
-        self.position = state.position
-        if self.position is None and state.localized:
-            self.position = self._site.positions.get(state.last_cell)
-        self.is_wayward = state.driving and not (order and (state.ahead or state.automatic))
-        if self.holding and (order is None or state.header < self._header):  # it has forgotten
-            self.is_wayward |= self.route.loops(self.reached, self.released)
-        self._header = state.header
-        node = max(self.reached, (order and state.localized and self.claim(state, order)) or 0)
-        if order and self.base(state, order) > self.released:
-            self._lose(f"claims {self.route[self.base(state, order)]}, which was not released")
-            self.is_wayward = True
-        elif order and self._holds(state, order):
-            self._follow(node)
+        is_uncontrolled = _drives_uncontrolled(state, order_id)
+        may_have_looped = self._has_forgotten_a_loop(state, order_id)
+        self._store(state)
+        if order_id is None:
+            is_misplaced = self._observe_without_order(state, self._reached, is_foreign=True)
         else:
-            self._locate(state, node, is_foreign=order is None)
+            is_misplaced = self._observe_with_order_id(state, order_id)
+        return is_uncontrolled or may_have_looped or is_misplaced
 
-    def _lose(self, trouble: str) -> None:
-        self.is_placed, self.position, self.trouble = False, None, trouble
+    def _has_forgotten_a_loop(self, state: StateMessage, order_id: OrderId | None) -> bool:
+        """Whether it has lost an order whose base passes some cell twice."""
+        if self._held is None:
+            return False
+        has_restarted = state.header_id < self._header_id  # the ids count up (section 6.4)
+        if order_id is None or has_restarted:
+            return self.route.has_loop(self._reached, self._released)
+        return False
 
-    def _holds(self, state: State, order: OrderId) -> bool:
-        """A vehicle that drops its order may go on reporting the id."""
-        sent, held, base = self.sent, self.holding, self.base(state, order)
-        is_confirmed = sent is not None and sent.id == order and state.update >= sent.update
-        if state.ahead:
-            last = order.origin + max(state.ahead)[0]
-        elif sent and is_confirmed:
-            last = sent.base
+    def _store(self, state: StateMessage) -> None:
+        self._header_id = state.header_id
+        self._trouble = state.trouble
+        self._order_start = OrderStart(self._reached, 0)
+        self._position = state.position
+        if state.position is None and state.localized:
+            self._position = self._site.positions.get(state.last_cell)
+
+    def _observe_with_order_id(self, state: StateMessage, order_id: OrderId) -> bool:
+        """Take a state that names an order of this drive, and return whether it is misplaced."""
+        base_end = self.locator.base_end(state, order_id)
+        if base_end > self._released:
+            self._mark_not_found(f"claims {self.route[base_end]}, which was not released")
+            return True
+
+        node = self._claimed_progress(state, order_id)
+        held = self._held_order(state, order_id, base_end)
+        if held is None:
+            if self._is_confirmed_by(state, order_id):
+                self._apply_order_event(OrderEvent.DROPS_ORDER)
+            return self._observe_without_order(state, node, is_foreign=False)
+
+        self._apply_order_event(self._holding_event(state, order_id))
+        self._held = held
+        position = self._position
+        if position is not None and not self.locator.drives_between(position, node, self._released):
+            self._mark_off_route(position, node)
+            return True
+        self._apply_route_event(RouteEvent.FOLLOWS_ORDER)
+        self._reached = node
+        return False
+
+    def _claimed_progress(self, state: StateMessage, order_id: OrderId) -> NodeNumber:
+        """The node that it has reached, provided that its position bears the claim out."""
+        if not state.localized:
+            return self._reached
+        claimed = self.locator.claimed_node(state, order_id)
+        if claimed is None:
+            return self._reached
+        return max(self._reached, claimed)
+
+    def _is_confirmed_by(self, state: StateMessage, order_id: OrderId) -> bool:
+        sent = self._unconfirmed
+        return sent is not None and sent.id == order_id and state.update_id >= sent.update_id
+
+    def _held_order(
+        self, state: StateMessage, order_id: OrderId, base_end: NodeNumber
+    ) -> HeldOrder | None:
+        """The order that the vehicle holds, or None if it reports only the id of a dropped one."""
+        if state.node_states:
+            horizon_end = order_id.origin + max(state.node_states).offset
         else:
-            last = held.last if held and held.id == order else -1
-        holds = bool(state.ahead) or base >= last >= 0
-        self.holding = Holding(order, state.update, max(base, self.reached), last)
-        if sent and (is_confirmed or (sent.id != order if holds else sent.update)):
-            self.sent = None
-        return holds
+            # With no nodes left it has either finished the order or dropped it.
+            known_end = self._known_order_end(state, order_id)
+            if known_end is None or base_end < known_end:
+                return None
+            horizon_end = known_end
+        return HeldOrder(order_id, state.update_id, max(base_end, self._reached), horizon_end)
 
-    def _follow(self, node: int) -> None:
-        point, edges = self.position, self.route.edges(node, self.released)
-        if point is None or any(self._site.drives_on(point, *edge) for edge in edges):
-            self.is_placed, self.reached, self._is_on_detour = True, node, False
-        else:
-            self._stray(node)
+    def _known_order_end(self, state: StateMessage, order_id: OrderId) -> NodeNumber | None:
+        """The node that the vehicle must have reached to have finished this order."""
+        if self._unconfirmed is not None and self._is_confirmed_by(state, order_id):
+            return self._unconfirmed.base_end
+        if self._held is not None and self._held.id == order_id:
+            return self._held.horizon_end
+        return None
 
-    def _locate(self, state: State, node: int, is_foreign: bool) -> None:
-        """Without an order, it is taken to be at the first place from this node on that fits."""
-        self.holding = None
-        if self.sent and self.sent.update:
-            self.sent = None
-        if is_foreign and state.ahead:
-            self.trouble = f"holds another order, {shortened(state.order, 50)!r}, which must end"
-            if any(is_released for _, is_released in state.ahead):
-                return self._lose(self.trouble)
+    def _holding_event(self, state: StateMessage, order_id: OrderId) -> OrderEvent:
+        if self._is_confirmed_by(state, order_id):
+            return OrderEvent.CONFIRMS
+        if self._unconfirmed is not None and self._unconfirmed.id != order_id:
+            return OrderEvent.HOLDS_OTHER_ORDER
+        return OrderEvent.HOLDS_ORDER
+
+    def _observe_without_order(
+        self, state: StateMessage, node: NodeNumber, is_foreign: bool
+    ) -> bool:
+        """Find the vehicle by its position, and return whether it is misplaced.
+
+        It is taken to be at the first place that fits, from this node on. `is_foreign` says that
+        the state names no order of this drive, so that it tells nothing of the vehicle's progress.
+        """
+        self._apply_order_event(OrderEvent.HOLDS_NO_ORDER)
+        if is_foreign and state.node_states:
+            order_id = shortened(state.order_id, 50)
+            self._trouble = f"holds another order, {order_id!r}, which must end"
+            if state.has_base_left:
+                self._mark_not_found(self._trouble)
+                return False
         if state.map_id is not None and state.map_id not in self._site.maps:
             maps = f"{shortened(state.map_id, 30)!r}, not {self._site.map_of(self.route[node])!r}"
-            return self._lose(f"is on the map {maps}; see `map_ids` and --map-id")
-        if self.position is None:
-            return self._lose(self.trouble)
-        # A detour may have cut off some nodes, so it must end on the edge where it began.
-        last = min(self.released, node + 1) if self._is_on_detour else self.released
-        if not (fits := self.fits(self.position, node, last)):
-            return self._stray(node)
-        self.is_wayward |= is_foreign and len(fits) > 1
-        found = fits[0]
-        self.is_placed = True
+            self._mark_not_found(f"is on the map {maps}; see `map_ids` and --map-id")
+            return False
+        position = self._position
+        if position is None:
+            self._mark_not_found(self._trouble)
+            return False
+
+        matches = self.locator.matching_nodes(position, node, self._furthest_match(node))
+        if not matches:
+            self._mark_off_route(position, node)
+            return True
+        self._apply_route_event(RouteEvent.FOUND_ON_ROUTE)
         if state.driving:
-            self.trouble = self.trouble or "is driving without an order"
+            if not self._trouble:
+                self._trouble = "is driving without an order"
         elif state.automatic:
-            self.reached, self.restart, cell = node, found, self.route[found]
-            slack = math.dist(self.position, self._site.positions[cell])
-            self.slack = round(slack, 2) if slack > self._site.deviation(cell) / 2 else 0
-            if self.sent and (self.sent.first != found or self.sent.slack < self.slack - 0.02):
-                self.sent = None
+            self._reached = node
+            self._begin_next_order_at(matches[0], position)
+        return is_foreign and len(matches) > 1
 
-    def fits(self, point: Point, first: int, last: int) -> list[int]:
-        """Of these nodes, those at which the point lies, or on the edge after which."""
-        is_on = partial(self._site.stands_on, point)
-        edges = enumerate(self.route.edges(first, last), first)
-        return [n for n, (a, b) in edges if is_on(a, a) or (is_on(a, b) and not is_on(b, b))]
+    def _furthest_match(self, node: NodeNumber) -> NodeNumber:
+        """A detour may have cut off some nodes, so it must end on the edge where it began."""
+        if self._route_state in DETOUR_STATES:
+            return min(self._released, node + 1)
+        return self._released
 
-    def _stray(self, node: int) -> None:
-        assert self.position is not None
-        self.is_placed, self.is_wayward, self._is_on_detour = False, True, True
-        what = "off its route" if self.released else "not where the plan starts"
+    def _begin_next_order_at(self, node: NodeNumber, position: Point) -> None:
+        """A vehicle takes a new order only within its first node's deviation (section 6.6.2)."""
         cell = self.route[node]
-        at, due = (f"({x:.2f}, {y:.2f})" for x, y in (self.position, self._site.positions[cell]))
-        where = f"is {what}: it is at {at}, and belongs at {cell} {due}"
-        self.trouble = " and ".join(filter(None, (self.trouble, where)))
+        distance = math.dist(position, self._site.positions[cell])
+        if distance > self._site.deviation(cell) / 2:
+            self._order_start = OrderStart(node, round(distance, 2))
+        else:
+            self._order_start = OrderStart(node, 0)
+
+        sent = self._unconfirmed
+        if sent is None:
+            return
+        is_too_far = sent.start_distance < self._order_start.distance - _POSITION_NOISE
+        if sent.first != node or is_too_far:
+            self._apply_order_event(OrderEvent.MOVES_AWAY)
+
+    def _mark_not_found(self, trouble: str) -> None:
+        self._apply_route_event(RouteEvent.NOT_FOUND)
+        self._position = None
+        self._trouble = trouble
+
+    def _mark_off_route(self, position: Point, node: NodeNumber) -> None:
+        self._apply_route_event(RouteEvent.FOUND_OFF_ROUTE)
+        what = "off its route" if self._released > 0 else "not where the plan starts"
+        cell = self.route[node]
+        expected = f"{cell} {_coordinates(self._site.positions[cell])}"
+        trouble = f"is {what}: it is at {_coordinates(position)}, and belongs at {expected}"
+        if self._trouble:
+            trouble = f"{self._trouble} and {trouble}"
+        self._trouble = trouble
+
+    # The only two places where a state changes.
+
+    def _apply_order_event(self, event: OrderEvent) -> None:
+        """Take the transition, and forget the orders that the new state does not have."""
+        state = next_state(ORDER_TRANSITIONS, self._order_state, event)
+        self._order_state = state
+        if state in (OrderState.NO_ORDER, OrderState.ORDER_SENT):
+            self._held = None
+        if state in (OrderState.NO_ORDER, OrderState.ORDER_HELD):
+            self._unconfirmed = None
+
+    def _apply_route_event(self, event: RouteEvent) -> None:
+        self._route_state = next_state(ROUTE_TRANSITIONS, self._route_state, event)
+
+
+def _drives_uncontrolled(state: StateMessage, order_id: OrderId | None) -> bool:
+    """Whether the vehicle drives, and no order of this drive can be the reason."""
+    if not state.driving:
+        return False
+    if order_id is None:
+        return True
+    return not state.node_states and not state.automatic
+
+
+def _coordinates(point: Point) -> str:
+    x, y = point
+    return f"({x:.2f}, {y:.2f})"

@@ -1,7 +1,26 @@
 """Small plans on nodes that are 2 m apart."""
 
 import mrrc_verify as mv
+from mrrc_verify.dispatching.messages import StateMessage
 from tests.support import signals
+
+IDLE = StateMessage(
+    header_id=0,
+    time=None,
+    order_id="",
+    update_id=0,
+    last_cell="",
+    last_node=0,
+    node_states=(),
+    position=None,
+    map_id=None,
+    localized=True,
+    driving=False,
+    automatic=True,
+    trouble="",
+    rejection="",
+    action_ids=frozenset(),
+)
 
 
 def team(*names):

@@ -74,7 +74,7 @@ def test_nobody_listens(cli, tmp_path):
 
 @pytest.mark.slow
 def test_a_broker_that_never_comes_back(yard, monkeypatch):
-    monkeypatch.setattr(control, "OUTAGE", 0.1)
+    monkeypatch.setattr(control, "OUTAGE_SECONDS", 0.1)
     yard.open(junction())
     yard.keep(Listener(yard.broker.port, "#", hear=lambda *_: yard.broker.close()))
     with pytest.raises(mv.NoAnswerError, match="cannot be reached"):

@@ -9,14 +9,13 @@ import mrrc_verify as mv
 from mrrc_verify.dispatching import audit
 from mrrc_verify.dispatching.dispatcher import Dispatcher
 from mrrc_verify.dispatching.holdups import Holdups
-from mrrc_verify.dispatching.messages import Begun, InstantAction, Order, OrderId, State
+from mrrc_verify.dispatching.messages import DriveBegun, InstantAction, NodeState, Order, OrderId
 from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.dispatching.resumption import fingerprint
 from mrrc_verify.dispatching.settings import DispatchSettings
-from tests.dispatching.plans import junction, patrol, run_of, team
+from tests.dispatching.plans import IDLE, junction, patrol, run_of, team
 
 ANN, BOB, CYD = range(3)
-IDLE = State(0, None, "", 0, "", 0, (), None, None, True, False, True, "", "", frozenset())
 
 
 class Desk:
@@ -41,9 +40,9 @@ class Desk:
         for _ in range(1 + answering):
             self.header += 1
             answers = frozenset([self.asked[robot]] * answering)
-            state = IDLE._replace(header=self.header, time=self.now, answers=answers)
+            state = IDLE._replace(header_id=self.header, time=self.now, action_ids=answers)
             outputs = self._note(self.dispatcher.report(robot, state._replace(**fields), self.now))
-            if not self.dispatcher.lines[robot].freshness.in_doubt:
+            if not self.dispatcher.sessions[robot].freshness.in_doubt:
                 break
         return outputs
 
@@ -54,13 +53,13 @@ class Desk:
 
     def arrive(self, robot, node, order=None, **fields):
         order, cell = order or self.orders[robot], self.dispatcher.vehicles[robot].route[node]
-        origin, later = order.id.origin, range(node + 1, order.last + 1)
+        origin, later = order.id.origin, range(node + 1, order.horizon_end + 1)
         fields = {
-            "order": str(order.id),
-            "update": order.update,
+            "order_id": str(order.id),
+            "update_id": order.update_id,
             "last_cell": cell,
             "last_node": node - origin,
-            "ahead": tuple((n - origin, n <= order.base) for n in later),
+            "node_states": tuple(NodeState(n - origin, n <= order.base_end) for n in later),
             "position": self.problem.positions[cell],
         } | fields
         return self.say(robot, **fields)
@@ -101,13 +100,13 @@ def test_an_update_waits_for_the_last_to_be_confirmed_which_is_sent_again_unchan
     desk.arrive(ANN, 3)
     assert [each for each in desk.wait(0.6) if each == first] and desk.orders[BOB] == first
     desk.arrive(BOB, 0)
-    assert desk.orders[BOB] == Order(BOB, first.id, 1, first=1, base=3, last=3)
+    assert desk.orders[BOB] == Order(BOB, first.id, 1, first=1, base_end=3, horizon_end=3)
 
 
 def test_the_last_node_of_the_order_before_is_no_progress():
     desk = Desk(junction()).line_up()
     desk.arrive(BOB, 0)
-    desk.arrive(ANN, 3, position=None, ahead=tuple((n, True) for n in range(5)))
+    desk.arrive(ANN, 3, position=None, node_states=tuple(NodeState(n, True) for n in range(5)))
     assert desk.released[BOB] == 1
 
 
@@ -122,15 +121,15 @@ def test_a_report_that_contradicts_itself_is_no_progress(lie):
 def test_a_vehicle_that_overruns_its_base_stops_the_fleet():
     desk = Desk(junction()).line_up()
     desk.arrive(BOB, 2, answering=False)
-    assert not desk.dispatcher.wayward  # one such state may be a stale one
+    assert not desk.dispatcher.deviated  # one such state may be a stale one
     desk.arrive(BOB, 2)
     desk.arrive(ANN, 4)
-    assert (desk.released[BOB], desk.dispatcher.wayward) == (1, {BOB})
+    assert (desk.released[BOB], desk.dispatcher.deviated) == (1, {BOB})
     assert desk.troubles == ["bob claims x, which was not released; it holds up nobody"]
 
 
 @pytest.mark.parametrize(("point", "released"), [((9, 9), [4, 1, 0]), ((4, 0.1), [0, 0, 0])])
-def test_a_stray_that_the_formula_sees_holds_up_everyone(point, released):
+def test_a_vehicle_off_its_route_that_the_formula_sees_holds_up_everyone(point, released):
     desk = Desk(junction(formula="F G ann.east & G !cyd.east"))
     for robot, position in enumerate([(-4, 0), (0, -4), point]):
         desk.say(robot, position=position)
@@ -151,25 +150,25 @@ def test_a_vehicle_that_restarts_goes_on_from_where_it_stands():
     desk.arrive(BOB, 0)
     desk.arrive(ANN, 0)
     desk.wait(1)
-    desk.say(ANN, position=(2, 0), header=0)
-    assert (desk.orders[ANN].id.origin, desk.orders[ANN].update) == (3, 0)
+    desk.say(ANN, position=(2, 0), header_id=0)
+    assert (desk.orders[ANN].id.origin, desk.orders[ANN].update_id) == (3, 0)
     assert desk.released[BOB] == 1  # a position alone may be a stale one
     desk.arrive(ANN, 3)
-    assert (desk.released[BOB], desk.dispatcher.wayward) == (3, set())
+    assert (desk.released[BOB], desk.dispatcher.deviated) == (3, set())
 
 
-def test_a_restart_within_a_released_loop_is_not_vouched_for():
+def test_a_restart_within_a_released_loop_is_a_deviation():
     desk = Desk(
         patrol().replace(robots=team("ann"), run=run_of("a b c d", lap=4), sync=[], formula="true")
     )
     desk.line_up().arrive(ANN, 1)
-    desk.say(ANN, position=(2, 0), header=0)
-    assert desk.dispatcher.wayward == {ANN}
+    desk.say(ANN, position=(2, 0), header_id=0)
+    assert desk.dispatcher.deviated == {ANN}
 
 
 def test_another_masters_order_is_neither_cancelled_nor_replaced():
     desk = Desk(junction())
-    desk.say(ANN, position=(-4, 0), order="theirs", ahead=((1, False),))
+    desk.say(ANN, position=(-4, 0), order_id="theirs", node_states=(NodeState(1, False),))
     desk.say(BOB, position=(0, -4))
     desk.say(CYD, position=(0, 20))
     types = {each.type for each in desk.wait(2) if isinstance(each, InstantAction)}
@@ -195,7 +194,7 @@ def test_vehicles_that_were_silent_at_first_and_answer_no_request_are_resumed():
         for robot, order in enumerate([(2, 4, 4), (1, 1, 3), (3, 3, 3)]):
             desk.arrive(robot, order[0], earlier(problem, robot, *order), answering=False)
         desk.wait(1)
-    assert (desk.dispatcher.begun, desk.released) == (Begun("old", True, (2, 1, 3)), [4, 1, 3])
+    assert (desk.dispatcher.begun, desk.released) == (DriveBegun("old", True, (2, 1, 3)), [4, 1, 3])
 
 
 def test_vehicles_that_are_carried_back_begin_anew():
@@ -228,7 +227,7 @@ def test_an_endless_patrol_stays_small(monkeypatch):
             desk.arrive(robot, node - 1)
             desk.arrive(robot, node)
             checked.record(robot, node)
-            assert desk.orders[robot].last - desk.orders[robot].first <= 7
+            assert desk.orders[robot].horizon_end - desk.orders[robot].first <= 7
         if node in (500, 1500):
             gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0])

@@ -3,7 +3,8 @@ from dataclasses import replace
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from mrrc_verify.dispatching.precedence import Clearance, MovePrecedence
+from mrrc_verify.dispatching.clearance import Clearance
+from mrrc_verify.dispatching.precedence import MovePrecedence
 from mrrc_verify.fuzzing.signal_generators import near_misses, signalled
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Walk, has_deadlock

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import mrrc_verify as mv
-from mrrc_verify.dispatching.journal import Journal
+from mrrc_verify.dispatching.event_log import EventLog
 from tests.dispatching.plans import junction, team
 from tests.support import model
 
@@ -101,17 +101,17 @@ def test_the_vehicle_makes_a_file_version_2_and_outlives_the_stages():
 
 def test_the_log_goes_on_after_a_cut_line_and_spares_other_files(tmp_path):
     (path := tmp_path / "log").write_text('{"time": "2026')
-    (journal := Journal(path)).add(0, "begun", robot="a\nb")
-    journal.close()
+    (log := EventLog(path)).add(0, "begun", robot="a\nb")
+    log.close()
     assert json.loads(path.read_text().splitlines()[1])["robot"] == "a\nb"
     path.write_text("formula: G a\n")
     with pytest.raises(mv.ProblemError, match="no log of `dispatch`"):
-        Journal(path)
+        EventLog(path)
     assert path.read_text() == "formula: G a\n"
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full")
 def test_a_full_disk():
-    (journal := Journal(Path("/dev/full"))).add(0, "begun")
+    (log := EventLog(Path("/dev/full"))).add(0, "begun")
     with pytest.raises(mv.ProblemError, match="cannot be written: No space"):
-        journal.close()
+        log.close()

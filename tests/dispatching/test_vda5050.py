@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mrrc_verify as mv
+from mrrc_verify.dispatching.decoding import MalformedMessage
 from mrrc_verify.dispatching.messages import InstantAction, Order, OrderId
-from mrrc_verify.dispatching.precedence import Route
+from mrrc_verify.dispatching.route import Route
 from mrrc_verify.dispatching.settings import DispatchSettings
 from mrrc_verify.dispatching.site import Site
-from mrrc_verify.dispatching.vda5050 import VERSIONS, Malformed, Protocol
+from mrrc_verify.dispatching.vda5050 import VERSIONS, Vda5050Codec
 from mrrc_verify.fuzzing.virtual_vehicle import VirtualVehicle
 from tests.dispatching.plans import junction
 from tests.support import check_schema, needs_shared
@@ -21,16 +22,18 @@ STATE = json.loads(VirtualVehicle("acme/7", (1.5, 2)).outbox[0])
 
 def update(version="2.0.0", **changes):
     problem = junction(**changes)
-    order = Order(0, OrderId("plan", "drive", 1, "s"), 3, first=2, base=3, last=4)
+    order = Order(0, OrderId("plan", "drive", 1, "s"), 3, first=2, base_end=3, horizon_end=4)
     site = Site(problem, DispatchSettings(map_id="hall"))
-    topic, text = Protocol(["acme/7"], version, "uagv").order(
+    topic, text = Vda5050Codec(["acme/7"], version, "uagv").encode_order(
         order, Route(problem.run, 0), site, 1e9
     )
     return topic, json.loads(text)
 
 
 def read(**changes):
-    return Protocol(["acme/7"], "2.0.0", "uagv").state(0, json.dumps(STATE | changes).encode())
+    return Vda5050Codec(["acme/7"], "2.0.0", "uagv").decode_state(
+        0, json.dumps(STATE | changes).encode()
+    )
 
 
 def test_an_update():
@@ -61,8 +64,8 @@ def test_every_kind_of_message_passes_its_schema(version):
     check_schema(*(order := update(version)))
     check_schema("state", STATE | {"version": version})
     for kind in ("stateRequest", "cancelOrder"):
-        protocol = Protocol(["acme/7"], version, "uagv")
-        topic, text = protocol.instant_action(InstantAction(0, kind, "1"), 0)
+        codec = Vda5050Codec(["acme/7"], version, "uagv")
+        topic, text = codec.encode_instant_action(InstantAction(0, kind, "1"), 0)
         check_schema(topic, json.loads(text))
     with pytest.raises(jsonschema.ValidationError):
         check_schema(order[0], order[1] | {"orderUpdateId": -1})
@@ -113,7 +116,7 @@ def test_timestamps(stamp):
     ids=lambda changes: next(iter(changes)),
 )
 def test_malformed(changes):
-    with pytest.raises(Malformed):
+    with pytest.raises(MalformedMessage):
         read(**changes)
 
 
@@ -130,5 +133,5 @@ _JSON = st.recursive(
 def test_any_value_anywhere_is_read_or_refused(key, value):
     try:
         assert read(**{key: value}).trouble.isprintable()
-    except Malformed as fault:
+    except MalformedMessage as fault:
         assert str(fault).isprintable()
