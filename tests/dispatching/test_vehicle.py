@@ -109,6 +109,16 @@ def test_a_new_order_is_given_up_if_the_vehicle_moves_away():
     assert vehicle.order_state is OrderState.NO_ORDER
 
 
+def test_an_earlier_order_that_arrives_after_all_is_continued():
+    vehicle = ann()
+    vehicle.send_order(ORDER_ID, 2, 4)
+    earlier = Order(0, ORDER_ID._replace(serial="z"), 0, first=0, base_end=1, horizon_end=4)
+    follow(vehicle, earlier, 0)
+    assert vehicle.unconfirmed is None
+    update = vehicle.send_update(2, 4)
+    assert (update.id, update.first) == (earlier.id, 1)
+
+
 def test_a_detour_ends_where_it_began():
     vehicle, _ = with_order(base_end=4)
     assert stand(vehicle, (-3, 3))

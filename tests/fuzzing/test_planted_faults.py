@@ -6,8 +6,8 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify.dispatching.freshness import Freshness
+from mrrc_verify.dispatching.locator import RouteLocator
 from mrrc_verify.dispatching.precedence import MovePrecedence
-from mrrc_verify.dispatching.vehicle import Vehicle
 from mrrc_verify.fuzzing import fuzz, interleave, interleaving, replay
 from mrrc_verify.planning import router
 from mrrc_verify.planning.precision import Precision
@@ -90,7 +90,7 @@ def test_a_synchronizer_that_drops_a_signal():
     ("place", "name", "fault"),
     [
         (MovePrecedence, "needs", faults.needs_without_relays),
-        (Vehicle, "claim", faults.claim_on_setting_off),
+        (RouteLocator, "claimed_node", faults.claim_on_setting_off),
         (Freshness, "believes", faults.believes_any_state),
     ],
     ids=lambda each: getattr(each, "__name__", ""),
