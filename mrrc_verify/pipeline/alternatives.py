@@ -27,15 +27,22 @@ from mrrc_verify.synchronization.sequential import (
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.settings import CheckSettings
 
-_TRIES = 30  # random shifts for each alternative; most break the mission
+_SHIFTS_PER_ALTERNATIVE = 30  # most random shifts break the mission
+_MOST_ALTERNATIVES = 24
+_AFFORDABLE_SIZE = 6000  # of all alternatives together; it takes a few seconds to synchronize
+_RETIMINGS = (compacted, weakened)
+_SHARE_FOR_A_RETIMING = 0.3  # of the time that is left
+_SHARE_FOR_AN_ALTERNATIVE = 0.5
 
 
-def affordable(run: Run, signals: bool) -> int:
+def affordable_alternatives(run: Run, signals: bool) -> int:
     """A number of alternatives that takes a few seconds, judged by the run's size alone."""
-    size = len(run.tuples) * len(run.at(1)) ** 2
+    moments = len(run.tuples)
+    robots = len(run.at(1))
+    size = moments * robots**2
     if signals:
-        size += len(run.tuples) ** 2 // 4
-    return min(24, 6000 // size)
+        size += moments**2 // 4
+    return min(_MOST_ALTERNATIVES, _AFFORDABLE_SIZE // size)
 
 
 def quietest(
@@ -51,68 +58,130 @@ def quietest(
 
     `planned` says that the runs are the planner's choice, and not the user's.
     """
-    best: Synchronization | None = None
-    failures: list[InfeasibleError | NoWeakPlanFound] = []
-    tried: set[Run] = set()
-    large = settings.signals and affordable(runs[0], True) <= 1
-    quick = replace(settings, exact=large or not (settings.signals and budget))
-    by_order = large or (settings.signals and bodies_of(problem))
+    search = _AlternativeSearch(problem, runs, budget, settings, checking, deadline)
+    search.try_candidates()
+    if search.best is None:
+        # A proof that signals need a strong moment already covers every timing.
+        retimed = budget > 0 and not settings.signals
+        first = problem.replace(run=runs[0])
+        raise _error_for_all_runs(first, search.failures[0], retimed, planned, deadline)
+    return search.polished(search.best)
 
-    def slower(run: Run) -> bool:
-        timed = problem.objective == "time" and problem.has_world
-        return timed and time_of(problem, run) > time_of(problem, runs[0])
 
-    def candidates() -> Iterator[Run | None]:
-        yield runs[0]
-        for retimed in (compacted, weakened):
-            with suppress(LimitError):
-                yield retimed(problem, runs[0], deadline.share(0.3))
-        yield from runs[1 : 1 + budget // 3]
-        random = Random(0)
-        for _ in range(_TRIES * budget):
-            yield shifted(best.problem.require_run() if best else runs[0], random)
+class _AlternativeSearch:
+    """Synchronizes one candidate run after another, and keeps the best plan."""
 
-    for run in candidates():
-        if best and deadline.passed:
-            break
-        if run is None or (tried and not admits(problem, run)) or (best and slower(run)):
-            continue
+    def __init__(
+        self,
+        problem: Problem,
+        runs: Sequence[Run],
+        budget: int,
+        settings: SyncSettings,
+        checking: CheckSettings,
+        deadline: Deadline,
+    ) -> None:
+        self.best: Synchronization | None = None
+        self.failures: list[InfeasibleError | NoWeakPlanFound] = []
+        self._problem = problem
+        self._runs = runs
+        self._budget = budget
+        self._settings = settings
+        self._checking = checking
+        self._deadline = deadline
+        self._tried: set[Run] = set()
+
+        is_large = settings.signals and affordable_alternatives(runs[0], signals=True) <= 1
+        # Where many runs compete for the fewest signals, only the winner gets the exact search.
+        has_many_candidates = settings.signals and budget != 0 and not is_large
+        self._candidate_settings = replace(settings, exact=not has_many_candidates)
         # Signals for such a run depend on who passes first, and little on the steps in between.
-        if (key := hastened(problem, run) if by_order else run) in tried:
-            continue
-        tried.add(key)
-        progress.info("deploy: run %d of at most %d", len(tried), budget + 1)
-        try:
-            until = deadline.share(0.5) if best else deadline
-            found = synchronized(
-                problem.replace(run=run, sync=None, signals=None), quick, checking, until
-            )
-            if best is None or _rank(found, settings) < _rank(best, settings):
-                best = found
-        except (InfeasibleError, NoWeakPlanFound) as error:
-            failures.append(error)
-        except LimitError:
-            if best is None:
-                raise
-            break
-        if best and (len(tried) > budget or not any(best.messages)):
-            break
-        if len(tried) > budget + 2 or not budget:
-            break
-    if best is None:
-        retiming = budget > 0 and not settings.signals  # a proof for signals covers every timing
-        raise _without_plan(problem.replace(run=runs[0]), failures[0], retiming, planned, deadline)
-    if quick != settings and not best.optimal:
+        self._only_order_matters = settings.signals and (is_large or bool(bodies_of(problem)))
+
+    def try_candidates(self) -> None:
+        for run in self._candidates():
+            if self.best and self._deadline.passed:
+                return
+            if run is None or not self._is_eligible(run):
+                continue
+            key = hastened(self._problem, run) if self._only_order_matters else run
+            if key in self._tried:
+                continue
+            self._tried.add(key)
+            progress.info("deploy: run %d of at most %d", len(self._tried), self._budget + 1)
+            try:
+                self._synchronize(run)
+            except (InfeasibleError, NoWeakPlanFound) as error:
+                self.failures.append(error)
+            except LimitError:
+                if self.best is None:
+                    raise
+                return
+            if self._is_finished():
+                return
+
+    def polished(self, best: Synchronization) -> Synchronization:
+        """The winner after the exact search, if the candidates had to do without it."""
+        if self._candidate_settings == self._settings or best.optimal:
+            return best
         with suppress(LimitError):
-            found = synchronized(best.problem, settings, checking, deadline)
-            best = min(found, best, key=lambda each: _rank(each, settings))
-    return best
+            exact = synchronized(best.problem, self._settings, self._checking, self._deadline)
+            if self._cost(exact) <= self._cost(best):
+                return exact
+        return best
+
+    def _candidates(self) -> Iterator[Run | None]:
+        """The first run, its retimings, some other runs, and random shifts of the best so far."""
+        first = self._runs[0]
+        yield first
+        for retime in _RETIMINGS:
+            with suppress(LimitError):
+                yield retime(self._problem, first, self._deadline.share(_SHARE_FOR_A_RETIMING))
+        yield from self._runs[1 : 1 + self._budget // 3]  # most of the budget is for shifts
+        random = Random(0)
+        for _ in range(_SHIFTS_PER_ALTERNATIVE * self._budget):
+            best_run = self.best.problem.require_run() if self.best else first
+            yield shifted(best_run, random)
+
+    def _is_eligible(self, run: Run) -> bool:
+        """Whether the run meets the mission, and is as good by the objective as the first."""
+        problem = self._problem
+        if not self._tried:  # for the first run, the search itself explains any failure
+            return True
+        if not admits(problem, run):
+            return False
+        if self.best and problem.objective == "time" and problem.has_world:
+            return time_of(problem, run) <= time_of(problem, self._runs[0])
+        return True
+
+    def _synchronize(self, run: Run) -> None:
+        deadline = self._deadline
+        if self.best:
+            deadline = deadline.share(_SHARE_FOR_AN_ALTERNATIVE)
+        candidate = self._problem.replace(run=run, sync=None, signals=None)
+        found = synchronized(candidate, self._candidate_settings, self._checking, deadline)
+        if self.best is None or self._cost(found) < self._cost(self.best):
+            self.best = found
+
+    def _is_finished(self) -> bool:
+        if self._budget == 0:
+            return True
+        if self.best is None:  # without any plan, the retimings are tried even past the budget
+            return len(self._tried) > self._budget + len(_RETIMINGS)
+        needs_no_message = not any(self.best.messages)
+        return needs_no_message or len(self._tried) > self._budget
+
+    def _cost(self, found: Synchronization) -> tuple[int, ...]:
+        """Less is better. Among equals, fewer strong moments suffer less from latency."""
+        strong_moments = sum(1 for moment in found.sync if moment.type == "strong")
+        if self._settings.signals:
+            return (*found.messages, strong_moments)
+        return (*found.handshakes, *found.messages, strong_moments)
 
 
-def _without_plan(
+def _error_for_all_runs(
     problem: Problem, failure: Exception, retimed: bool, planned: bool, deadline: Deadline
 ) -> Exception:
-    """The error for all runs that were allowed, given that of the problem's own."""
+    """The error for all runs that were allowed, given the failure of the problem's own run."""
     if not isinstance(failure, StrongMomentNeeded) or not (retimed or planned):
         return failure
     obstacle = None if planned else SequentialSearch(problem, deadline).obstacle()
@@ -126,9 +195,3 @@ def _without_plan(
         "no plan of weak moments alone holds for any timing of this run, so leave out --weak-only: "
         + obstacle
     )
-
-
-def _rank(found: Synchronization, settings: SyncSettings) -> tuple[int, ...]:
-    """Of equally quiet plans, one with fewer strong moments suffers less from latency."""
-    handshakes = () if settings.signals else found.handshakes
-    return *handshakes, *found.messages, sum(moment.type == "strong" for moment in found.sync)

@@ -25,20 +25,22 @@ class Explanation(Displayed):
         """What `explain --json` prints."""
         parts = [
             {
-                "name": each.name,
-                "formula": grouped(each.written),
-                "meaning": "\n".join(_sentences(each)),
+                "name": requirement.name,
+                "formula": grouped(requirement.written),
+                "meaning": "\n".join(_sentences(requirement)),
             }
-            for each in requirements_of(self.problem)
+            for requirement in requirements_of(self.problem)
         ]
         return {"mission": parts, "warnings": list(self.problem.warnings)}
 
     def __str__(self) -> str:
         lines = []
-        for number, each in enumerate(requirements_of(self.problem), 1):
-            label = f"{number}. " if each.name is None else f"{number}. {each.name}: "
-            lines += _wrapped(label + grouped(each.written))
-            for sentence in _sentences(each):
+        for number, requirement in enumerate(requirements_of(self.problem), 1):
+            label = f"{number}. "
+            if requirement.name is not None:
+                label += f"{requirement.name}: "
+            lines += _wrapped(label + grouped(requirement.written))
+            for sentence in _sentences(requirement):
                 lines += _wrapped(f"    {sentence}")
         lines.append(self._collisions())
         return "\n".join(lines)
@@ -56,11 +58,12 @@ def _sentences(requirement: Requirement) -> list[str]:
 
 
 def _wrapped(line: str) -> list[str]:
-    indent = " " * (len(line) - len(line.lstrip(" ")) + 2)
+    """The line broken to the summary's width, with its later parts indented a little more."""
+    indent = len(line) - len(line.lstrip(" "))
     return textwrap.wrap(
         printable(line),
         WIDTH,
-        subsequent_indent=indent,
+        subsequent_indent=" " * (indent + 2),
         break_long_words=False,
         break_on_hyphens=False,
     )
@@ -68,7 +71,7 @@ def _wrapped(line: str) -> list[str]:
 
 def mission_summary(problem: Problem, broken: Collection[str] = ()) -> str:
     """The formula, and then one requirement a line."""
-    lines = [f"Mission: {shortened(problem.formula, WIDTH - 9)}".rstrip()]
+    lines = [shortened(f"Mission: {problem.formula}")]
     for name, text in list(problem.requirements.items())[:_MOST_REQUIREMENTS]:
         label = f"{name} (broken)" if name in broken else name
         lines.append("  " + shortened(f"{label}: {text}", WIDTH - 2))

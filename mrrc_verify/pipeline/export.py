@@ -19,7 +19,11 @@ def export(
     robot: str | None = None,
     acceptance: Acceptance = "fair",
 ) -> str:
-    """A_{R,S,τ} as `hoa`, `smv`, `promela` or `dot`; or the `team`'s T_G; or one `robot`'s T_i."""
+    """A model as text for another tool, in the format `hoa`, `smv`, `promela` or `dot`.
+
+    By default it is the automaton of the run under its sync plan, the paper's A_{R,S,τ}. `team`
+    gives all moves that are open to the team (T_G), and `robot` those of one robot (T_i).
+    """
     encoder: Encoder = instantiate("encoders", format, "format", Encoder)
     if robot is not None:
         if robot not in problem.team:
@@ -28,6 +32,10 @@ def export(
         return encoder.abstraction(alone, [problem.abstractions[problem.team.index(robot)]])
     if team:
         return encoder.abstraction(problem.mission, problem.abstractions)
-    if unknown := unsupported_features(query := query_of(problem, acceptance), encoder.understands):
-        raise ProblemError(f"the format {format!r} does not declare that it understands {unknown}")
+    query = query_of(problem, acceptance)
+    unsupported = unsupported_features(query, encoder.understands)
+    if unsupported:
+        raise ProblemError(
+            f"the format {format!r} does not declare that it understands {unsupported}"
+        )
     return encoder.automaton(query)

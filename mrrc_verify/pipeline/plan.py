@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import figure, plural
+from mrrc_verify.base.display import plural
 from mrrc_verify.base.reductions import switched_off
 from mrrc_verify.pipeline.stage import Stage
 from mrrc_verify.planning.criteria import cost_of, tidy, time_of
@@ -13,6 +13,7 @@ from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run, parks
 from mrrc_verify.problem.specification import Objective
+from mrrc_verify.report.wording import lower_bound_in_words, objective_in_words, other_measures
 
 
 @dataclass(frozen=True)
@@ -36,26 +37,47 @@ class Planning(Stage):
         return time_of(self.problem, self.run)
 
     def _result(self) -> dict[str, Any]:
-        time = {"time": self.time} if self.problem.objective == "time" else {}
-        result = {"moves": self.moves, **time, "optimal": self.optimal}
-        return result if self.optimal else result | {"lower_bound": self.lower_bound}
-
-    @property
-    def _proof(self) -> str:
-        best = "quickest" if self.problem.objective == "time" else "cheapest"
-        if self.optimal:
-            return f"proven {best}"
-        return f"not proven {best}, at least {figure(self.lower_bound)}"
+        return planning_result(self)
 
     def __str__(self) -> str:
-        run = self.run
-        shape = f"a prefix of {plural(len(run.prefix), 'moment')} and a lap of {len(run.suffix)}"
-        if parks(run):
-            shape = f"ends after {plural(len(run.prefix), 'step')}"
-        cost = figure(self.moves)
+        parts = [
+            f"{objective_in_words(self.problem)} ({planning_proof(self)})",
+            *other_measures(self.problem),
+            _shape_in_words(self.run),
+        ]
+        summary = "Run: " + ", ".join(parts)
         if self.problem.objective == "time":
-            return f"Run: time {figure(self.time)} ({self._proof}), cost {cost}, {shape}"
-        return f"Run: cost {cost} ({self._proof}), {shape}"
+            summary += "\n  the time is that of lockstep, if a move of weight 1 takes 1 time unit"
+        return summary
+
+
+def planning_result(planning: Planning) -> dict[str, Any]:
+    """What planning adds to the file's `result`."""
+    result: dict[str, Any] = {"moves": planning.moves}
+    if planning.problem.objective == "time":
+        result["time"] = planning.time
+    result["optimal"] = planning.optimal
+    if not planning.optimal:
+        result["lower_bound"] = planning.lower_bound
+    return result
+
+
+def planning_proof(planning: Planning) -> str:
+    """What is proven of the run, in words."""
+    best = "quickest" if planning.problem.objective == "time" else "cheapest"
+    if planning.optimal:
+        return f"proven {best}"
+    bound = lower_bound_in_words(planning.problem, planning.lower_bound)
+    return f"not proven {best}, at least {bound}"
+
+
+def _shape_in_words(run: Run) -> str:
+    if parks(run):
+        return f"ends after {plural(len(run.prefix), 'step')}"
+    lap = f"a lap of {plural(len(run.suffix), 'moment')}"
+    if not run.prefix:
+        return lap
+    return f"a prefix of {plural(len(run.prefix), 'moment')} and {lap}"
 
 
 def plan(
@@ -73,7 +95,8 @@ def plan(
     one, it goes on until then. Raises `InfeasibleError` when it is proven that no run exists.
     """
     settings = PlanSettings(switched_off(without), weak_only)
-    return planned(problem, objective, settings, Deadline(timeout))[0]
+    planning, _ = planned(problem, objective, settings, Deadline(timeout))
+    return planning
 
 
 def planned(
@@ -84,8 +107,14 @@ def planned(
 
     if objective is not None:
         problem = problem.replace(objective=objective)
-    problem, ((run, *ties), optimal, bound) = with_runs(problem, settings, deadline)
+    problem, (runs, optimal, bound) = with_runs(problem, settings, deadline)
+    run, *ties = runs
     moves = cost_of(problem, run)
-    cost = time_of(problem, run) if problem.objective == "time" else moves
+    if not optimal:
+        lower_bound = tidy(bound)
+    elif problem.objective == "time":
+        lower_bound = time_of(problem, run)
+    else:
+        lower_bound = moves
     completed = problem.with_cells().replace(run=run, sync=None, signals=None)
-    return Planning(completed, run, moves, optimal, cost if optimal else tidy(bound)), ties
+    return Planning(completed, run, moves, optimal, lower_bound), ties

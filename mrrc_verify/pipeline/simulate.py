@@ -10,11 +10,12 @@ from mrrc_verify.base.display import table
 from mrrc_verify.execution.compiling import strategies_of
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.trajectories import trajectories_csv
-from mrrc_verify.pipeline.verify import verified
+from mrrc_verify.pipeline.verify import headline_of, verified
 from mrrc_verify.problem import Problem
+from mrrc_verify.report.drive_table import drive_caption, drive_table
 from mrrc_verify.report.headline import Headline
 from mrrc_verify.report.page import framed, simulation_page
-from mrrc_verify.simulation.comparison import Comparison, extent, figures, trials
+from mrrc_verify.simulation.comparison import Comparison, trials
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.encounters import warning_of
 from mrrc_verify.simulation.settings import DriveSettings
@@ -24,7 +25,49 @@ from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.necessity import Necessity, necessities
 from mrrc_verify.verification.settings import CheckSettings
 
-_SECONDS_FOR_REASONS = 20
+_SECONDS_FOR_CHECKS = 20  # a report is not worth a longer wait for its verdict, or its reasons
+
+
+class SimulationReporter:
+    """Makes a simulation's report and files. It asks the model checker for the reasons once."""
+
+    def __init__(self, comparison: Comparison, checking: CheckSettings) -> None:
+        self._comparison = comparison
+        self._checking = checking
+        self._necessities: list[Necessity] | None = None
+
+    @cached_property
+    def warning(self) -> str | None:
+        """A warning that robots met in the plan's drive, if they did."""
+        return warning_of(self._comparison)
+
+    def checked_headline(self) -> Headline:
+        """A drive proves nothing, so the verdict comes from a checker."""
+        deadline = Deadline(_SECONDS_FOR_CHECKS)
+        return headline_of(verified(self._comparison.problem, self._checking, deadline))
+
+    def necessities(self, deadline: Deadline = NEVER) -> list[Necessity]:
+        """Why each moment and each signal of the plan is needed."""
+        if self._necessities is None:
+            checking = self._checking
+            if checking.backend == "all":  # that is for verdicts; one checker gives the reasons
+                checking = CheckSettings()
+            deadline = deadline.at_most(_SECONDS_FOR_CHECKS)
+            checker = Checker(self._comparison.problem, checking, deadline)
+            self._necessities = list(necessities(checker))
+        return self._necessities
+
+    def page(self, headline: Headline) -> str:
+        return simulation_page(self._comparison, self.necessities(), headline, self.warning)
+
+    def files(self, headline: Headline) -> dict[str, str]:
+        """The text of each file, by its name."""
+        problem = self._comparison.problem
+        texts = {}
+        if problem.map or problem.positions:
+            texts["trajectories.csv"] = trajectories_csv(self._comparison)
+        texts["report.html"] = self.page(headline)
+        return texts
 
 
 @dataclass(frozen=True)
@@ -32,21 +75,20 @@ class Simulation(Comparison):
     """The plan, lockstep and no synchronization, driven under the same disturbances."""
 
     _checking: CheckSettings = field(repr=False)
-    _needs: list[Necessity] = field(default_factory=list, init=False, repr=False, compare=False)
+
+    @cached_property
+    def _reporter(self) -> SimulationReporter:
+        return SimulationReporter(self, self._checking)
 
     def __str__(self) -> str:
-        lines = [f"Simulation {extent(self)}:", *table(figures(self))]
+        lines = [f"{drive_caption(self)}:", *table(drive_table(self))]
         if not self.plan.followed:
             lines.append(
                 "  Late signals skewed a strong moment: the proof does not cover this drive."
             )
-        if self._warning:
-            lines.append(f"  {self._warning}")
+        if self._reporter.warning:
+            lines.append(f"  {self._reporter.warning}")
         return "\n".join(lines)
-
-    @cached_property
-    def _warning(self) -> str | None:
-        return warning_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `simulate --json` prints."""
@@ -55,28 +97,17 @@ class Simulation(Comparison):
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write `report.html` and, with a map or positions, `trajectories.csv`; return paths."""
-        return write_into(folder, self._files(self._headline()))
-
-    def _files(self, headline: Headline) -> dict[str, str]:
-        metric = self.problem.map or self.problem.positions
-        rows = {"trajectories.csv": trajectories_csv(self)} if metric else {}
-        return rows | {"report.html": self._page(headline)}
-
-    def _page(self, headline: Headline) -> str:
-        return simulation_page(self, self._reasons(NEVER), headline, self._warning)
-
-    def _headline(self) -> Headline:
-        """A drive proves nothing, so its report asks a checker."""
-        return verified(self.problem, self._checking, Deadline(_SECONDS_FOR_REASONS))._headline()
-
-    def _reasons(self, deadline: Deadline) -> list[Necessity]:
-        if not self._needs:
-            until = deadline.at_most(_SECONDS_FOR_REASONS)
-            self._needs.extend(necessities(Checker(self.problem, self._checking, until)))
-        return self._needs
+        headline = self._reporter.checked_headline()
+        return write_into(folder, self._reporter.files(headline))
 
     def _repr_html_(self) -> str:
-        return framed(self._page(self._headline()))
+        headline = self._reporter.checked_headline()
+        return framed(self._reporter.page(headline))
+
+
+def reporter_of(simulation: Simulation) -> SimulationReporter:
+    """The simulation's reporter, which is no part of the public interface."""
+    return simulation._reporter
 
 
 def simulate(
@@ -101,5 +132,7 @@ def simulated(
     settings: DriveSettings,
     checking: CheckSettings,
 ) -> Simulation:
-    laps, seed, disturbances = settings.laps, settings.seed, settings.disturbances
-    return Simulation(problem, strategies, laps, seed, disturbances, checking)
+    """A simulation of these strategies. Each drive is made when it is first asked for."""
+    return Simulation(
+        problem, strategies, settings.laps, settings.seed, settings.disturbances, checking
+    )

@@ -22,12 +22,15 @@ class Stage(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The completed problem file, with its `result`."""
-        doubts = {"warnings": list(self.warnings)} if self.warnings else {}
-        return self.problem.to_dict() | {"result": self._result() | doubts}
+        result = self._result()
+        if self.warnings:
+            result["warnings"] = list(self.warnings)
+        return self.problem.to_dict() | {"result": result}
 
     def save(self, path: str | Path) -> None:
         """Write the completed problem file: JSON if the name says so, or else YAML."""
         write_document(Path(path), self.to_dict())
 
     def _result(self) -> dict[str, Any]:
+        """What the stage writes under the file's key `result`."""
         raise NotImplementedError

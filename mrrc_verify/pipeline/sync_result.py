@@ -1,16 +1,19 @@
-"""A sync plan that was found, and how it is told."""
+"""The result of `synchronize`, as data and in words."""
 
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-from mrrc_verify.base.display import WIDTH, listing, plural
+from mrrc_verify.base.display import WIDTH, listing, plural, printable, rounded
 from mrrc_verify.pipeline.stage import Stage
-from mrrc_verify.problem.run import (
-    Moment,
-    PlannedSignal,
-    SyncPlan,
-    Traffic,
-    parks,
+from mrrc_verify.problem import Problem
+from mrrc_verify.problem.run import Moment, PlannedSignal, SyncPlan, Traffic, parks
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.report.headline import Card
+from mrrc_verify.report.wording import (
+    moment_in_words,
+    signal_in_words,
+    time_in_words,
     traffic_in_words,
 )
 from mrrc_verify.synchronization.signalling.baseline import Baseline
@@ -54,102 +57,176 @@ class Synchronization(Stage):
     @property
     def messages_saved(self) -> Traffic:
         """By sub-teams, against the same moments for the whole team."""
-        whole = self.problem.require_run().messages(Moment(m.at, m.type) for m in self.sync)
-        own = self.problem.require_run().messages(self.sync)
-        return Traffic(whole.per_lap - own.per_lap, whole.once - own.once)
+        run = self.problem.require_run()
+        whole_team = run.messages(Moment(moment.at, moment.type) for moment in self.sync)
+        subteams = run.messages(self.sync)
+        return Traffic(whole_team.per_lap - subteams.per_lap, whole_team.once - subteams.once)
 
     def _result(self) -> dict[str, Any]:
-        result: dict[str, Any] = {"handshakes": self.handshakes._asdict(), "optimal": self.optimal}
-        if not self.optimal:
-            result["lower_bound"] = self.lower_bound.per_lap
-        result["messages"] = self.messages._asdict()
-        if self.subteams:
-            result["messages_saved"] = self.messages_saved._asdict()
-        if self.notes:
-            result["notes"] = list(self.notes)
-        return result | {"checks": self.checks, "backend": self.backend}
-
-    @property
-    def _proof(self) -> str:
-        if not self.optimal:
-            per_lap, once = self.lower_bound
-            least = once if parks(self.problem.require_run()) else f"{per_lap} a lap"
-            return f"not proven minimal, at least {least}"
-        kinds = "weak " * self.weak_only + "whole-team " * self.subteams
-        return "a proven minimum" + (f" among {kinds}plans" if kinds else "")
-
-    @property
-    def _beside(self) -> tuple[str, str] | None:
-        """The dependency graph's messages, and the plan's pace beside its own."""
-        return None
+        return sync_result(self)
 
     def __str__(self) -> str:
-        run = self.problem.require_run()
-        saved = traffic_in_words(run, self.messages_saved, "message")
-        lines = [
-            f"Sync plan: {listing(self.sync, WIDTH - 11) or 'no synchronization is needed'}",
-            f"  {traffic_in_words(run, self.handshakes, 'handshake')} ({self._proof})",
-            f"  {traffic_in_words(run, self.messages, 'message')}"
-            + f" (sub-teams save {saved})" * self.subteams,
-            f"  holds under every timing, by {self.backend} in {plural(self.checks, 'check')}",
-        ]
-        lines += caveats(self.problem.mission, run, self.notes)
-        return "\n".join(lines + costly(self.problem))
+        lines = plan_lines(self.problem) or ["Sync plan: no synchronization is needed"]
+        if isinstance(self, Signalling):
+            lines += _message_lines(self)
+        else:
+            lines += _handshake_lines(self)
+        checks = plural(self.checks, "check")
+        lines.append(f"  holds under every timing, by {self.backend} in {checks}")
+        lines += caveats(self.problem.mission, self.problem.require_run(), self.notes)
+        if not isinstance(self, Signalling):
+            lines += costly(self.problem)
+        return "\n".join(lines)
 
 
 @dataclass(frozen=True)
 class Signalling(Synchronization):
-    """A plan that was sought for its messages."""
+    """A plan that was sought for the fewest messages, and not the fewest handshakes."""
 
     _baseline: Baseline | None
+    """The dependency graph, if the plan was compared with it."""
 
-    def _result(self) -> dict[str, Any]:
-        result = super()._result()
-        if not self.optimal:
-            per_lap, once = self.lower_bound
-            result["lower_bound"] = per_lap if self.messages.per_lap else once
-        if graph := self._baseline:
-            key = "arrival" if parks(self.problem.require_run()) else "lap_time"
-            result |= {key: round(graph.plan_time, 2), "delay": round(graph.delay, 4)}
-            result["dependency_graph"] = {
-                "messages": graph.messages._asdict(),
-                "rings": graph.rings,
-                key: round(graph.time, 2),
-            }
-        return result
 
-    @property
-    def _proof(self) -> str:
-        if self.optimal:
-            return "proven least" + " without a strong moment" * self.weak_only
-        per_lap, once = self.lower_bound
-        if per_lap < self.messages.per_lap:
-            return f"not proven least, at least {per_lap} a lap"
-        if parks(self.problem.require_run()):
-            return f"not proven least, at least {once}"
-        return f"least a lap; not proven so for the rest, at least {once}"
+def _baseline_of(found: Synchronization) -> Baseline | None:
+    return found._baseline if isinstance(found, Signalling) else None
 
-    @property
-    def _beside(self) -> tuple[str, str] | None:
-        if (graph := self._baseline) is None:
-            return None
-        run = self.problem.require_run()
-        pace = "mean arrival" if parks(run) else "lap time"
-        times = f"{graph.plan_time:.1f} against its {graph.time:.1f}, a delay of {graph.delay:.1%}"
-        return traffic_in_words(run, graph.messages, "message"), f"our {pace} is {times}"
 
-    def __str__(self) -> str:
-        run, checks = self.problem.require_run(), plural(self.checks, "check")
-        lines = [f"Signals: {listing(self.signals, WIDTH - 9) or 'none is needed'}"]
-        if self.sync:
-            lines.append(f"  and to move in one instant: {listing(self.sync, WIDTH - 30)}")
-        lines.append(f"  {traffic_in_words(run, self.messages, 'message')} ({self._proof})")
-        if self._baseline and (beside := self._beside):
-            theirs = self._baseline.messages
-            kind = not theirs.per_lap
-            share = f"; ours are {self.messages[kind] / (theirs[kind] or 1):.0%} as many" * any(
-                theirs
-            )
-            lines += [f"  the dependency graph sends {beside[0]}{share}", f"  {beside[1]}"]
-        lines.append(f"  holds under every timing, by {self.backend} in {checks}")
-        return "\n".join(lines + caveats(self.problem.mission, run, self.notes))
+def sync_result(found: Synchronization) -> dict[str, Any]:
+    """What synchronization adds to the file's `result`."""
+    result: dict[str, Any] = {"handshakes": found.handshakes._asdict(), "optimal": found.optimal}
+    if not found.optimal:
+        if isinstance(found, Signalling) and not found.messages.per_lap:
+            result["lower_bound"] = found.lower_bound.once
+        else:
+            result["lower_bound"] = found.lower_bound.per_lap
+    result["messages"] = found.messages._asdict()
+    if found.subteams:
+        result["messages_saved"] = found.messages_saved._asdict()
+    if found.notes:
+        result["notes"] = list(found.notes)
+    result["checks"] = found.checks
+    result["backend"] = found.backend
+
+    baseline = _baseline_of(found)
+    if baseline is not None:
+        time_key = "arrival" if parks(found.problem.require_run()) else "lap_time"
+        result[time_key] = round(baseline.plan_time, 2)
+        result["delay"] = round(baseline.delay, 4)
+        result["dependency_graph"] = {
+            "messages": baseline.messages._asdict(),
+            "rings": baseline.rings,
+            time_key: round(baseline.time, 2),
+        }
+    return result
+
+
+def sync_proof(found: Synchronization) -> str:
+    """What is proven of the plan's cost, in words."""
+    if isinstance(found, Signalling):
+        return _proof_for_messages(found)
+    return _proof_for_handshakes(found)
+
+
+def _proof_for_handshakes(found: Synchronization) -> str:
+    if not found.optimal:
+        if parks(found.problem.require_run()):
+            return f"not proven minimal, at least {found.lower_bound.once}"
+        return f"not proven minimal, at least {found.lower_bound.per_lap} a lap"
+    restrictions = []
+    if found.weak_only:
+        restrictions.append("weak")
+    if found.subteams:
+        restrictions.append("whole-team")
+    if restrictions:
+        return f"a proven minimum among {' '.join(restrictions)} plans"
+    return "a proven minimum"
+
+
+def _proof_for_messages(found: Signalling) -> str:
+    if found.optimal:
+        return "proven least without a strong moment" if found.weak_only else "proven least"
+    bound = found.lower_bound
+    if bound.per_lap < found.messages.per_lap:
+        return f"not proven least, at least {bound.per_lap} a lap"
+    if parks(found.problem.require_run()):
+        return f"not proven least, at least {bound.once}"
+    return f"proven least only in the laps, at least {bound.once} at the start"
+
+
+def plan_lines(problem: Problem, remark: str = "") -> list[str]:
+    """The problem's moments and its signals, with the first of each put into words."""
+    sync, signals = plan_of(problem)
+    lines = []
+    if sync:
+        heading = f"Sync plan{remark}: "
+        lines.append(heading + listing(sync, WIDTH - len(heading)))
+        lines += _example_lines(moment_in_words(sync[0]), len(sync))
+    if signals:
+        heading = f"Signals{remark}: "
+        lines.append(heading + listing(signals, WIDTH - len(heading)))
+        lines += _example_lines(signal_in_words(problem, signals[0]), len(signals))
+    return lines
+
+
+def _example_lines(meaning: str, entries: int) -> list[str]:
+    opening = "that is" if entries == 1 else "for example"
+    sentence = printable(f"{opening}, {meaning}")
+    return textwrap.wrap(
+        sentence,
+        WIDTH,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_on_hyphens=False,
+        max_lines=2,
+        placeholder=" ...",
+    )
+
+
+def _handshake_lines(found: Synchronization) -> list[str]:
+    run = found.problem.require_run()
+    handshakes = traffic_in_words(run, found.handshakes, "handshake")
+    messages = traffic_in_words(run, found.messages, "message")
+    if found.subteams:
+        messages += f" (sub-teams save {traffic_in_words(run, found.messages_saved, 'message')})"
+    return [f"  {handshakes} ({sync_proof(found)})", f"  {messages}"]
+
+
+def _message_lines(found: Signalling) -> list[str]:
+    run = found.problem.require_run()
+    messages = traffic_in_words(run, found.messages, "message")
+    if found.sync and found.signals:
+        messages = f"in all, {messages}"
+    lines = [f"  {messages} ({sync_proof(found)})"]
+    baseline = _baseline_of(found)
+    if baseline is None:
+        return lines
+
+    theirs = baseline.messages
+    comparison = f"  the dependency graph sends {traffic_in_words(run, theirs, 'message')}"
+    if theirs.per_lap:
+        comparison += f"; ours are {found.messages.per_lap / theirs.per_lap:.0%} as many"
+    elif theirs.once:
+        comparison += f"; ours are {found.messages.once / theirs.once:.0%} as many"
+    return [
+        *lines,
+        comparison,
+        f"  {_delay_in_words(found, baseline)}",
+        "    (an estimate in which a move of weight 1 takes 1 time unit, and some are held up)",
+    ]
+
+
+def dependency_graph_card(found: Synchronization) -> Card | None:
+    """The report's comparison with the dependency graph, if one was made."""
+    baseline = _baseline_of(found)
+    if baseline is None:
+        return None
+    messages = traffic_in_words(found.problem.require_run(), baseline.messages, "message")
+    remark = f"{_delay_in_words(found, baseline)}; estimated from the moves' weights"
+    return Card("Dependency graph", messages, remark)
+
+
+def _delay_in_words(found: Synchronization, baseline: Baseline) -> str:
+    measure = "mean arrival" if parks(found.problem.require_run()) else "lap time"
+    ours = time_in_words(baseline.plan_time, 1)
+    theirs = rounded(baseline.time, 1)
+    return f"our {measure} is {ours} against its {theirs}, a delay of {baseline.delay:.1%}"

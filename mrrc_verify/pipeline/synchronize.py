@@ -47,35 +47,38 @@ def synchronize(
     )
     checking = CheckSettings(backend, acceptance, reduce, without)
     deadline = Deadline(timeout)
-    return with_notes(synchronized(problem, settings, checking, deadline), checking, deadline)
+    found = synchronized(problem, settings, checking, deadline)
+    return with_notes(found, checking, deadline)
 
 
 def with_notes(
     result: Synchronization, checking: CheckSettings, deadline: Deadline
 ) -> Synchronization:
+    """The result with what its proof does not cover. Finding that takes further checks."""
     return replace(result, notes=notes_on_holds(result.problem, checking, deadline))
 
 
 def synchronized(
     problem: Problem, settings: SyncSettings, checking: CheckSettings, deadline: Deadline
 ) -> Synchronization:
+    """A sync plan for the problem's run, as yet without notes."""
     if settings.signals:
-        return _signalled(problem, settings, checking, deadline)
+        return _with_fewest_messages(problem, settings, checking, deadline)
     found = find_sync(problem, settings, checking, deadline)
     return Synchronization(
-        problem.with_cells().replace(sync=found.plan, signals=None),
-        found.plan,
-        found.optimal,
-        found.lower_bound,
-        settings.method,
-        settings.subteams,
-        settings.weak_only,
-        found.backend,
-        found.checks,
+        problem=problem.with_cells().replace(sync=found.plan, signals=None),
+        sync=found.plan,
+        optimal=found.optimal,
+        lower_bound=found.lower_bound,
+        method=settings.method,
+        subteams=settings.subteams,
+        weak_only=settings.weak_only,
+        backend=found.backend,
+        checks=found.checks,
     )
 
 
-def _signalled(
+def _with_fewest_messages(
     problem: Problem, settings: SyncSettings, checking: CheckSettings, deadline: Deadline
 ) -> Synchronization:
     from mrrc_verify.synchronization.signalling.search import find_signals  # loads scipy
@@ -83,6 +86,16 @@ def _signalled(
     refuse_paper_acceptance(checking.acceptance)
     plan, bound, baseline, backend, checks = find_signals(problem, settings, checking, deadline)
     problem = problem.with_cells().replace(sync=plan.sync, signals=plan.signals or None)
-    optimal = bound == problem.require_run().messages(*plan)
-    options = settings.method, False, settings.weak_only
-    return Signalling(problem, plan.sync, optimal, bound, *options, backend, checks, baseline)
+    messages = problem.require_run().messages(plan.sync, plan.signals)
+    return Signalling(
+        problem=problem,
+        sync=plan.sync,
+        optimal=messages == bound,
+        lower_bound=bound,
+        method=settings.method,
+        subteams=False,
+        weak_only=settings.weak_only,
+        backend=backend,
+        checks=checks,
+        _baseline=baseline,
+    )

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
 
-from mrrc_verify.base.display import plural
 from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
 
 Cells: TypeAlias = tuple[str, ...]
@@ -192,12 +191,6 @@ def edges_of(run: Run) -> set[tuple[str, str]]:
 def repeats(run: Run, signal: PlannedSignal) -> bool:
     """Whether the signal is sent in every lap, and not just once."""
     return min(signal.sent, signal.awaited) >= run.suffix_start
-
-
-def traffic_in_words(run: Run, traffic: Traffic, noun: str) -> str:
-    if parks(run) and not traffic.per_lap:
-        return plural(traffic.once, noun)
-    return f"{plural(traffic.per_lap, noun)} a lap and {traffic.once} once"
 
 
 def lockstep(run: Run) -> SyncPlan:

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from mrrc_verify.base.display import figure, plural
-from mrrc_verify.planning.criteria import cost_of
+from mrrc_verify.base.display import plural
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import traffic_in_words
+from mrrc_verify.problem.specification import plan_of
+from mrrc_verify.report.wording import objective_in_words, other_measures, traffic_in_words
 from mrrc_verify.verification.backend import Verdict
 from mrrc_verify.verification.explanation.vacuity import caveats
 
@@ -16,52 +16,78 @@ _MEANINGS = {
 _GIVEN = "as given; not proven least"
 
 
+class Card(NamedTuple):
+    """One of the boxes at the top of the page."""
+
+    title: str
+    figure: str
+    remark: str
+
+
 class Headline(NamedTuple):
+    """What the stages found out about a problem."""
+
     verdict: Verdict
     checker: str
     reason: str
     notes: tuple[str, ...]
     broken: tuple[str, ...]
     """The names of the requirements that the counterexample breaks."""
-    run_proof: str | None = None
-    sync_proof: str | None = None
-    """What the stage proved of its cost; None for a part that was given."""
-    dependency_graph: tuple[str, str] | None = None
-    """Its messages, and the plan's pace beside its own."""
+    run_proof: str = _GIVEN
+    """What the planner proved of the run's cost."""
+    sync_proof: str = _GIVEN
+    """What the search proved of the sync plan's cost."""
+    counts_messages: bool = False
+    """Whether that search was for the fewest messages, and not the fewest handshakes."""
+    dependency_graph: Card | None = None
 
-    def facts(self, problem: Problem) -> dict[str, Any]:
-        """Each card has a title, a figure, and a line under it."""
-        run, sync = problem.require_run(), problem.sync or ()
-        moves = sum(len(run.movers(at)) for at in run.moments)
-        weight = cost_of(problem, run) if problem.has_world else moves
-        cost = plural(moves, "move")
-        if weight != moves:
-            cost = f"{figure(weight)}, in {cost}"
+
+def headline_data(headline: Headline, problem: Problem) -> dict[str, Any]:
+    """The top of the page, as the player reads it."""
+    doubts = [*problem.warnings, *headline.notes]
+    if headline.verdict:
+        doubts += caveats(problem.mission, problem.require_run(), notes=())
+    requirements = [
+        {"name": name, "formula": formula, "broken": name in headline.broken}
+        for name, formula in problem.requirements.items()
+    ]
+    return {
+        "verdict": headline.verdict.value,
+        "cards": cards(headline, problem),
+        "doubts": doubts,
+        "requirements": requirements,
+    }
+
+
+def cards(headline: Headline, problem: Problem) -> list[Card]:
+    meaning = headline.reason or _MEANINGS[headline.verdict]
+    collisions = "collisions checked" if problem.avoid_collisions else "collisions not checked"
+    found = [
+        Card("Verdict", headline.verdict.value, meaning),
+        Card("Checker", headline.checker, collisions),
+        _run_card(problem, headline.run_proof),
+        _sync_card(problem, headline),
+    ]
+    if headline.dependency_graph:
+        found.append(headline.dependency_graph)
+    return found
+
+
+def _run_card(problem: Problem, proof: str) -> Card:
+    """Its figure is what the objective measures, since the proof speaks of that."""
+    remark = "; ".join([proof, *other_measures(problem)])
+    return Card("The run", objective_in_words(problem), remark)
+
+
+def _sync_card(problem: Problem, headline: Headline) -> Card:
+    """Its figure is what the search made least: messages with signals, and otherwise handshakes."""
+    run = problem.require_run()
+    sync, signals = plan_of(problem)
+    messages = traffic_in_words(run, run.messages(sync, signals), "message")
+    if not (signals or headline.counts_messages):
         handshakes = traffic_in_words(run, run.handshakes(sync), "handshake")
-        messages = traffic_in_words(run, run.messages(sync, problem.signals or ()), "message")
-        if problem.signals:
-            handshakes, messages = messages, plural(len(problem.signals), "signal")
-            messages += f" and {plural(len(sync), 'moment')}" * bool(sync)
-        beside = [["Dependency graph", *self.dependency_graph]] if self.dependency_graph else []
-        doubts = [*problem.warnings, *self.notes]
-        if self.verdict:
-            doubts += caveats(problem.mission, run, notes=())
-        return {
-            "verdict": self.verdict.value,
-            "cards": [
-                ["Verdict", self.verdict.value, self.reason or _MEANINGS[self.verdict]],
-                [
-                    "Checker",
-                    self.checker,
-                    "collisions " + "not " * (not problem.avoid_collisions) + "checked",
-                ],
-                ["Cost of the run", cost, self.run_proof or _GIVEN],
-                ["Synchronization", handshakes, f"{self.sync_proof or _GIVEN}; {messages}"],
-                *beside,
-            ],
-            "doubts": doubts,
-            "requirements": [
-                {"name": name, "formula": text, "broken": name in self.broken}
-                for name, text in problem.requirements.items()
-            ],
-        }
+        return Card("Synchronization", handshakes, f"{headline.sync_proof}; {messages}")
+    entries = plural(len(signals), "signal")
+    if sync:
+        entries += f" and {plural(len(sync), 'moment')}"
+    return Card("Synchronization", messages, f"{headline.sync_proof}; {entries}")

@@ -1,205 +1,275 @@
-"""Drives and executions as data for the page's player, on a canvas 1000 units across."""
+"""Drives and executions as data for the page's player.
+
+A scene has a lane for each robot. The rows of a lane become JSON arrays, so the player relies on
+the order of their fields.
+"""
 
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, groupby, pairwise
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias, TypedDict, TypeVar
 
 from mrrc_verify.execution.communication import meetings, messages
 from mrrc_verify.execution.queues import queues
-from mrrc_verify.execution.strategy import SignalEntry
+from mrrc_verify.execution.strategy import EntryType, SignalEntry, Strategy
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import MomentNumber, MoveCount, RobotIndex
 from mrrc_verify.problem.run import Plan
-from mrrc_verify.problem.specification import partition_of, radii_of
-from mrrc_verify.simulation.trace import Trace, Track, placed
+from mrrc_verify.problem.specification import partition_of
+from mrrc_verify.report.canvas import Canvas, CanvasPoint, RegionIndex
+from mrrc_verify.simulation.trace import Sample, Trace, Track, placed
 from mrrc_verify.verification.backend import Execution
-from mrrc_verify.world.polygon import Point
+from mrrc_verify.world.polygon import Point, Polygon
+
+Scene: TypeAlias = dict[str, Any]
+_Value = TypeVar("_Value")
 
 _MOST_FRAMES = 1500  # of one robot, between its crossings and stops
 _MOST_TEAM_FRAMES = 15_000
-_MOST_CELLS = 20_000  # of a graph; past that, only the run's cells are shown
+_TIME_DIGITS = 6  # after the first digit of the drive's duration
+_HALF_A_MOVE = 0.4  # of a step; in the rest, the robot stands still
+_NOT_IN_THE_PLAN = -1
 
 
-class Canvas:
-    """The problem's map or graph, with y pointing down."""
+class LaneVisit(NamedTuple):
+    """The robot is in this cell from `start` until its next visit."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self._network = problem, None
-        if problem.map:
-            xs, ys = zip(*problem.map.boundary, strict=True)
-        else:
-            from mrrc_verify.simulation.graph_layout import graph_layout_of  # loads numpy
-
-            self._network = graph_layout_of(problem, _MOST_CELLS)
-            xs, ys = zip(*self._network.extent, strict=True)
-        self._left, self._top = min(xs), max(ys)
-        self._scale = 1000 / max(max(xs) - min(xs), max(ys) - min(ys))
-        self._size = self.point((max(xs), min(ys)))
-        self._regions: dict[str, list[int]] = {}
-        for number, cells in enumerate(problem.mission.regions.values()):
-            for cell in cells:
-                self._regions.setdefault(cell, []).append(number)
-
-    def point(self, point: Sequence[float]) -> list[float]:
-        x, y = point[0] - self._left, self._top - point[1]
-        return [round(x * self._scale, 2), round(y * self._scale, 2)]
-
-    def _ring(self, polygon: Iterable[Point]) -> list[list[float]]:
-        return list(map(self.point, polygon))
-
-    def radii(self) -> list[float]:
-        return [round(radius * self._scale, 3) for radius in radii_of(self.problem)]
-
-    def world(self) -> dict[str, Any]:
-        return self._graph() if self._network else self._map()
-
-    def _graph(self) -> dict[str, Any]:
-        network = self._network
-        assert network is not None
-        index, floor = {cell: n for n, cell in enumerate(network.places)}, network.backdrop
-        return {
-            "size": self._size,
-            "boundary": floor and self._ring(floor.boundary),
-            "obstacles": list(map(self._ring, floor.obstacles if floor else ())),
-            "spacing": network.spacing * self._scale,
-            "nodes": [[cell, *self.point(place)] for cell, place in network.places.items()],
-            "edges": [[index[a], index[b]] for a, b in network.two_way],
-            "arrows": [[index[a], index[b]] for a, b in network.one_way],
-            "regions": [
-                sorted(index[cell] for cell in cells if cell in index)
-                for cells in self.problem.mission.regions.values()
-            ],
-        }
-
-    def _map(self) -> dict[str, Any]:
-        import shapely
-
-        world = self.problem.map
-        assert world is not None
-        return {
-            "size": self._size,
-            "boundary": self._ring(world.boundary),
-            "obstacles": list(map(self._ring, world.obstacles)),
-            "cells": [
-                [name, self._ring(cell)] for name, cell in partition_of(self.problem).cells.items()
-            ],
-            "regions": [
-                [self._ring(ring), self.point(shapely.Polygon(ring).point_on_surface().coords[0])]
-                for ring in world.regions.values()
-            ],
-        }
-
-    def drive(self, trace: Trace, plan: Plan, laps: int) -> dict[str, Any]:
-        lanes, end = [], trace.end or 1
-        digits = 6 - math.floor(math.log10(end))
-        frames = min(_MOST_FRAMES, _MOST_TEAM_FRAMES / len(trace.tracks))
-        frame = 0 if self._network else end / frames  # a token has few samples
-        for own, samples in zip(queues(self.problem, plan), trace.tracks, strict=True):
-            if self._network and not self._network.metric:
-                samples = placed(samples, own, self._network.places)
-            times = [round(sample.time, digits) for sample in samples]
-            visits = _changes(times, [sample.moves for sample in samples])
-            waits = _changes(times, [sample.waiting for sample in samples])
-            passes = _changes(times, [sample.passed for sample in samples])
-            lanes.append(
-                {
-                    "visits": [self._visit(t, own.cell(moves)) for t, moves in visits],
-                    "waits": [[t, until] for (t, held), (until, _) in pairwise(waits) if held],
-                    "marks": [
-                        [t, due.entry.moment, due.entry.type]
-                        for (_, first), (t, last) in pairwise(passes)
-                        for due in filter(None, map(own.occurrence, range(first, last)))
-                        if not isinstance(due.entry, SignalEntry)
-                    ],
-                    "track": [
-                        [round(time, digits), *self.point(state), round(-state[2], 2)]
-                        for time, *_, state in _thinned(samples, frame)
-                    ],
-                }
-            )
-        signals = self._signals(plan, laps, lanes)
-        return {"end": round(end, digits), "unit": "s", "lanes": lanes, "signals": signals}
-
-    def _signals(self, plan: Plan, laps: int, lanes: list[dict[str, Any]]) -> list[list[float]]:
-        """Each message: its signal, who sends it and when, and who goes on with it and when."""
-        arrows, numbers = [], {s: n for n, s in enumerate(self.problem.signals or ())}
-        for signal, (sender, sent, receiver, made) in messages(self.problem, plan, laps):
-            theirs, own = lanes[sender]["visits"], lanes[receiver]["visits"]
-            if sent < len(theirs) and made < len(own):
-                start = theirs[sent][0]
-                end = own[made + 1][0] if made + 1 < len(own) else max(start, own[made][0])
-                arrows.append([numbers.get(signal, -1), sender, start, receiver, end])
-        return arrows
-
-    def execution(self, execution: Execution, plan: Plan) -> dict[str, Any]:
-        """An execution of this plan, twice round its cycle. A step takes one unit."""
-        word = (*execution.prefix, *execution.cycle * 2)
-        tracks, steps = list(zip(*word, strict=True)), range(len(word))
-        moves = [[0, *accumulate(a != b for a, b in pairwise(track))] for track in tracks]
-        lanes: list[dict[str, Any]] = [
-            {
-                "visits": [self._visit(*visit) for visit in _changes(steps, track)],
-                "waits": [],
-                "marks": [],
-                "track": self._hops(robot, _changes(steps, track)),
-            }
-            for robot, track in enumerate(tracks)
-        ]
-        planned = queues(self.problem, plan)
-        laps = [
-            max(0, made[-1] - len(s.prefix)) // s.lap_moves
-            for made, s in zip(moves, planned, strict=True)
-            if s.lap_moves
-        ]
-        for (_, at, kind, _), party in meetings(planned, most := 1 + max(laps, default=0)).items():
-            arrivals = {robot: bisect_left(moves[robot], made) for robot, made, _ in party}
-            for robot, arrival in arrivals.items() if max(arrivals.values()) < len(word) else ():
-                lanes[robot]["waits"].append([arrival, max(arrivals.values())])
-                lanes[robot]["marks"].append([max(arrivals.values()) + 0.5, at, kind])
-        scene = {"end": len(word), "unit": "step", "loop": len(execution.prefix), "lanes": lanes}
-        return scene | {"signals": self._signals(plan, most, lanes)}
-
-    def _visit(self, time: float, cell: str) -> list[Any]:
-        return [time, cell, self._regions.get(cell, [])]
-
-    def _hops(self, robot: int, visits: list[tuple[float, str]]) -> list[list[float]]:
-        """From the middle of each cell through its facet, with the robots a little apart."""
-        if self._network:  # the player goes from node to node by itself
-            return []
-        partition = partition_of(self.problem)
-
-        def middle(cell: str) -> list[float]:
-            corners = partition.cells[cell]
-            ring, corner = divmod(robot, len(corners))
-            return self.point(_mean([*corners * 2, *[corners[corner]] * (1 + 3 * (ring % 3))]))
-
-        track = [[0, *middle(visits[0][1]), 0]]
-        for (_, cell), (t, other) in pairwise(visits):
-            corners, facet = partition.cells[cell], partition.facets[cell][other]
-            door = self.point(_mean([corners[facet], corners[(facet + 1) % len(corners)]]))
-            start, end = middle(cell), middle(other)
-            heading = round(math.atan2(end[1] - start[1], end[0] - start[0]), 2)
-            track += [[t - 0.4, *start, heading], [t, *door, heading], [t + 0.4, *end, heading]]
-        return track
+    start: float
+    cell: str
+    regions: list[RegionIndex]
 
 
-def _thinned(track: Track, frame: float) -> Track:
+class LaneWait(NamedTuple):
+    start: float
+    end: float
+
+
+class LaneMark(NamedTuple):
+    """The robot gets past a synchronized moment."""
+
+    time: float
+    moment: MomentNumber
+    type: EntryType
+
+
+class Keyframe(NamedTuple):
+    """A pose on the canvas. The player moves the robot in a straight line to the next one."""
+
+    time: float
+    x: float
+    y: float
+    heading: float
+
+
+class TimelineLane(TypedDict):
+    visits: list[LaneVisit]
+    waits: list[LaneWait]
+    marks: list[LaneMark]
+    track: list[Keyframe]
+
+
+class SignalArrow(NamedTuple):
+    """One message, from its sending to the move that waits for it."""
+
+    signal: int
+    """Its position among the problem's signals."""
+    sender: RobotIndex
+    sent: float
+    receiver: RobotIndex
+    used: float
+
+
+def drive_scene(canvas: Canvas, trace: Trace, plan: Plan, laps: int) -> Scene:
+    """A simulated drive under this plan, in seconds."""
+    end = trace.end or 1
+    decimals = _TIME_DIGITS - math.floor(math.log10(end))
+    frame_time = 0.0  # on a graph there are few samples, and all are kept
+    if canvas.layout is None:
+        frame_time = end / min(_MOST_FRAMES, _MOST_TEAM_FRAMES / len(trace.tracks))
+    lanes = []
+    for strategy, track in zip(queues(canvas.problem, plan), trace.tracks, strict=True):
+        if canvas.layout and not canvas.layout.metric:
+            track = placed(track, strategy, canvas.layout.places)
+        lanes.append(_drive_lane(canvas, strategy, track, decimals, frame_time))
+    arrows = _signal_arrows(canvas.problem, plan, laps, lanes)
+    return {"end": round(end, decimals), "unit": "s", "lanes": lanes, "signals": arrows}
+
+
+def _drive_lane(
+    canvas: Canvas, strategy: Strategy, track: Track, decimals: int, frame_time: float
+) -> TimelineLane:
+    times = [round(sample.time, decimals) for sample in track]
+
+    visits = []
+    for time, moves in _changes(times, [sample.moves for sample in track]):
+        cell = strategy.cell(moves)
+        visits.append(LaneVisit(time, cell, canvas.regions_of(cell)))
+
+    waits = []
+    waiting = _changes(times, [sample.waiting for sample in track])
+    for (start, is_waiting), (end, _) in pairwise(waiting):
+        if is_waiting:
+            waits.append(LaneWait(start, end))
+
+    marks = []
+    passed = _changes(times, [sample.passed for sample in track])
+    for (_, passed_before), (time, passed_now) in pairwise(passed):
+        for number in range(passed_before, passed_now):
+            occurrence = strategy.occurrence(number)
+            if occurrence and not isinstance(occurrence.entry, SignalEntry):
+                marks.append(LaneMark(time, occurrence.entry.moment, occurrence.entry.type))
+
+    keyframes = []
+    for sample in _thinned(track, frame_time):
+        x, y = canvas.point(sample.state)
+        heading = round(-sample.state[2], 2)  # the canvas is mirrored
+        keyframes.append(Keyframe(round(sample.time, decimals), x, y, heading))
+
+    return TimelineLane(visits=visits, waits=waits, marks=marks, track=keyframes)
+
+
+def _thinned(track: Track, frame_time: float) -> Track:
     """The samples at which the robot crosses, starts or stops, and on its way one a frame."""
     kept = track[:1]
     for before, sample in pairwise(track):
-        moved, moves = any(before.state[3:]), any(sample.state[3:])
-        if moved != moves or (
-            moves and (sample.moves != before.moves or sample.time >= kept[-1].time + frame)
-        ):
+        is_moving = _is_moving(sample)
+        if is_moving != _is_moving(before):
             kept.append(sample)
+        elif is_moving:
+            has_crossed = sample.moves != before.moves
+            if has_crossed or sample.time >= kept[-1].time + frame_time:
+                kept.append(sample)
     return kept
+
+
+def _is_moving(sample: Sample) -> bool:
+    velocities = sample.state[3:]
+    return any(velocities)
+
+
+def execution_scene(canvas: Canvas, execution: Execution, plan: Plan) -> Scene:
+    """An execution of this plan, twice round its cycle. A step takes one unit."""
+    word = (*execution.prefix, *execution.cycle, *execution.cycle)
+    routes = list(zip(*word, strict=True))
+    lanes = [_execution_lane(canvas, robot, route) for robot, route in enumerate(routes)]
+    moves_by_step = [_moves_by_step(route) for route in routes]
+    strategies = queues(canvas.problem, plan)
+    laps = _laps_begun(strategies, [moves[-1] for moves in moves_by_step])
+
+    for meeting, party in meetings(strategies, laps).items():
+        arrivals = {
+            member.robot: bisect_left(moves_by_step[member.robot], member.after_moves)
+            for member in party
+        }
+        last_arrival = max(arrivals.values())
+        if last_arrival >= len(word):  # the scene ends before all are there
+            continue
+        for robot, arrival in arrivals.items():
+            lanes[robot]["waits"].append(LaneWait(arrival, last_arrival))
+            lanes[robot]["marks"].append(LaneMark(last_arrival + 0.5, meeting.moment, meeting.type))
+
+    return {
+        "end": len(word),
+        "unit": "step",
+        "loop": len(execution.prefix),
+        "lanes": lanes,
+        "signals": _signal_arrows(canvas.problem, plan, laps, lanes),
+    }
+
+
+def _execution_lane(canvas: Canvas, robot: RobotIndex, route: Sequence[str]) -> TimelineLane:
+    visits = [
+        LaneVisit(step, cell, canvas.regions_of(cell))
+        for step, cell in _changes(range(len(route)), route)
+    ]
+    # On a graph, the player goes from node to node by itself.
+    keyframes = [] if canvas.layout else _keyframes_through_facets(canvas, robot, visits)
+    return TimelineLane(visits=visits, waits=[], marks=[], track=keyframes)
+
+
+def _moves_by_step(route: Sequence[str]) -> list[MoveCount]:
+    """The moves that a robot has made by each step."""
+    moves = [0]
+    for cell, next_cell in pairwise(route):
+        moves.append(moves[-1] if cell == next_cell else moves[-1] + 1)
+    return moves
+
+
+def _laps_begun(strategies: Sequence[Strategy], moves: Sequence[MoveCount]) -> int:
+    """The laps that the robot which is furthest ahead has begun."""
+    finished = 0
+    for strategy, made in zip(strategies, moves, strict=True):
+        if strategy.lap_moves:
+            finished = max(finished, (made - len(strategy.prefix)) // strategy.lap_moves)
+    return finished + 1
+
+
+def _keyframes_through_facets(
+    canvas: Canvas, robot: RobotIndex, visits: Sequence[LaneVisit]
+) -> list[Keyframe]:
+    """From inside each cell, through the middle of the shared facet, into the next cell."""
+    partition = partition_of(canvas.problem)
+
+    def resting_place(cell: str) -> CanvasPoint:
+        return canvas.point(_resting_place(partition.cells[cell], robot))
+
+    x, y = resting_place(visits[0].cell)
+    keyframes = [Keyframe(0, x, y, 0)]
+    for visit, next_visit in pairwise(visits):
+        corners = partition.cells[visit.cell]
+        facet = partition.facets[visit.cell][next_visit.cell]
+        facet_ends = [corners[facet], corners[(facet + 1) % len(corners)]]
+        from_x, from_y = resting_place(visit.cell)
+        facet_x, facet_y = canvas.point(_mean(facet_ends))
+        to_x, to_y = resting_place(next_visit.cell)
+        heading = round(math.atan2(to_y - from_y, to_x - from_x), 2)
+        crossing = next_visit.start
+        keyframes.append(Keyframe(crossing - _HALF_A_MOVE, from_x, from_y, heading))
+        keyframes.append(Keyframe(crossing, facet_x, facet_y, heading))
+        keyframes.append(Keyframe(crossing + _HALF_A_MOVE, to_x, to_y, heading))
+    return keyframes
+
+
+def _resting_place(corners: Polygon, robot: RobotIndex) -> list[float]:
+    """The cell's middle, pulled toward a corner, so that robots in one cell stand apart.
+
+    The robots take the corners in turn, and in each further round they are pulled harder.
+    """
+    turn, corner = divmod(robot, len(corners))
+    pull = (1, 4, 7)[turn % 3]
+    return _mean([*corners, *corners] + [corners[corner]] * pull)
+
+
+def _signal_arrows(
+    problem: Problem, plan: Plan, laps: int, lanes: Sequence[TimelineLane]
+) -> list[SignalArrow]:
+    numbers = {signal: number for number, signal in enumerate(problem.signals or ())}
+    arrows = []
+    for signal, message in messages(problem, plan, laps):
+        # A robot's n-th visit begins with its n-th move.
+        sender_visits = lanes[message.sender]["visits"]
+        receiver_visits = lanes[message.receiver]["visits"]
+        if message.sent >= len(sender_visits) or message.awaited >= len(receiver_visits):
+            continue
+        sent = sender_visits[message.sent].start
+        if message.awaited + 1 < len(receiver_visits):
+            used = receiver_visits[message.awaited + 1].start
+        else:  # the receiver moves no more
+            used = max(sent, receiver_visits[message.awaited].start)
+        number = numbers.get(signal, _NOT_IN_THE_PLAN)
+        arrows.append(SignalArrow(number, message.sender, sent, message.receiver, used))
+    return arrows
 
 
 def _mean(points: Sequence[Point]) -> list[float]:
     return [sum(axis) / len(points) for axis in zip(*points, strict=True)]
 
 
-def _changes(times: Sequence[float], values: Sequence[Any]) -> list[tuple[float, Any]]:
-    """Each value with the time from which it holds."""
-    return [next(same) for _, same in groupby(zip(times, values, strict=True), lambda p: p[1])]
+def _changes(times: Iterable[float], values: Iterable[_Value]) -> list[tuple[float, _Value]]:
+    """Each value that differs from the one before it, with the time from which it holds."""
+    changes: list[tuple[float, _Value]] = []
+    for time, value in zip(times, values, strict=True):
+        if not changes or value != changes[-1][1]:
+            changes.append((time, value))
+    return changes

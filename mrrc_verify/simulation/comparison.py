@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from mrrc_verify.base.deadline import NEVER, Deadline
-from mrrc_verify.base.display import plural
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.base.log import warn
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.problem import Problem
-from mrrc_verify.problem.run import Plan, lockstep, parks
+from mrrc_verify.problem.run import Plan, lockstep
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.simulation.disturbances import Disturbances
 from mrrc_verify.simulation.drive import drive
@@ -19,6 +18,43 @@ from mrrc_verify.simulation.trial import Trial
 
 # Judging a drive and writing it down take nearly as long as the drive, and cannot be cut short.
 _SHARE_OF_TIME = 0.35
+
+
+class _DriveCache:
+    """Makes each drive when it is first asked for. Drives with equal plans are made only once."""
+
+    def __init__(
+        self, problem: Problem, strategies: tuple[Strategy, ...], settings: DriveSettings
+    ) -> None:
+        self.plans = {
+            "plan": plan_of(problem),
+            "lockstep": Plan(lockstep(problem.require_run())),
+            "unsynchronized": Plan(),
+        }
+        self._problem = problem
+        self._strategies = strategies
+        self._settings = settings
+        self._trials: dict[Plan, Trial] = {}
+        self._given_up: set[str] = set()
+
+    def trial(self, name: str, deadline: Deadline = NEVER) -> Trial:
+        plan = self.plans[name]
+        if plan not in self._trials:
+            trial = drive(self._problem, self._strategies, plan, self._settings, deadline)
+            self._trials[plan] = trial
+        return self._trials[plan]
+
+    def within_limits(self, deadline: Deadline) -> dict[str, Trial]:
+        found = {"plan": self.trial("plan", deadline.share(_SHARE_OF_TIME))}
+        for name in ("lockstep", "unsynchronized"):
+            if name in self._given_up:
+                continue
+            try:
+                found[name] = self.trial(name, deadline.share(_SHARE_OF_TIME))
+            except LimitError as error:
+                self._given_up.add(name)
+                warn("no comparison with %s: %s", name, error)
+        return found
 
 
 @dataclass(frozen=True)
@@ -30,73 +66,33 @@ class Comparison:
     laps: int
     seed: int
     disturbances: Disturbances
-    _done: dict[Plan, Trial] = field(default_factory=dict, init=False, repr=False, compare=False)
-    _left_out: set[str] = field(default_factory=set, init=False, repr=False, compare=False)
 
     @property
     def plan(self) -> Trial:
         """The drive under the problem's sync plan."""
-        return self._trial("plan", NEVER)
+        return self._drives.trial("plan")
 
     @property
     def lockstep(self) -> Trial:
         """The drive with a strong moment at every step."""
-        return self._trial("lockstep", NEVER)
+        return self._drives.trial("lockstep")
 
     @property
     def unsynchronized(self) -> Trial:
         """The drive with no moment at all."""
-        return self._trial("unsynchronized", NEVER)
+        return self._drives.trial("unsynchronized")
 
     @cached_property
-    def _plans(self) -> dict[str, Plan]:
-        everywhere = Plan(lockstep(self.problem.require_run()))
-        return {"plan": plan_of(self.problem), "lockstep": everywhere, "unsynchronized": Plan()}
-
-    def _trial(self, name: str, deadline: Deadline) -> Trial:
-        if (plan := self._plans[name]) not in self._done:
-            settings = DriveSettings(self.laps, self.seed, self.disturbances)
-            self._done[plan] = drive(self.problem, self.strategies, plan, settings, deadline)
-        return self._done[plan]
+    def _drives(self) -> _DriveCache:
+        settings = DriveSettings(self.laps, self.seed, self.disturbances)
+        return _DriveCache(self.problem, self.strategies, settings)
 
 
-def plans_of(driven: Comparison) -> Mapping[str, Plan]:
+def plans_of(comparison: Comparison) -> Mapping[str, Plan]:
     """The plan of each drive, by the drive's name."""
-    return driven._plans
+    return comparison._drives.plans
 
 
 def trials(comparison: Comparison, deadline: Deadline = NEVER) -> dict[str, Trial]:
     """The plan's drive, and each other that is within the limits. None is tried twice."""
-    found = {"plan": comparison._trial("plan", deadline.share(_SHARE_OF_TIME))}
-    for name in ("lockstep", "unsynchronized"):
-        try:
-            if name not in comparison._left_out:
-                found[name] = comparison._trial(name, deadline.share(_SHARE_OF_TIME))
-        except LimitError as error:
-            comparison._left_out.add(name)
-            warn("no comparison with %s: %s", name, error)
-    return found
-
-
-def extent(comparison: Comparison) -> str:
-    ends = parks(comparison.problem.require_run())
-    length = "to the mission's end" if ends else f"of {plural(comparison.laps, 'lap')}"
-    return f"{length}, seed {comparison.seed}"
-
-
-def figures(comparison: Comparison) -> list[list[str]]:
-    """A table with a row for each drive."""
-    ends = parks(comparison.problem.require_run())
-    pace = "duration" if ends else "lap time"
-    head = ["", "messages", "stops", "waiting", pace, "missed", "skew", "mission"]
-    return [head] + [
-        [
-            name,
-            *map(str, (each.messages, each.stops)),
-            *(f"{time:.1f} s" for time in (each.waiting, each.duration if ends else each.lap_time)),
-            str(each.missed),
-            f"{each.skew:.3g} s",
-            "broken" if not each.satisfied else "kept" if not each.missed else "not assured",
-        ]
-        for name, each in trials(comparison).items()
-    ]
+    return comparison._drives.within_limits(deadline)

@@ -54,7 +54,7 @@ def test_a_step_lasts_as_long_as_its_heaviest_move():
     cheap, quick = mv.plan(race()), mv.plan(race(objective="time"))
     assert (cheap.moves, cheap.time) == (4, 4)
     assert quick.to_dict()["result"] == {"moves": 5, "time": 3, "optimal": True}
-    assert "time 3 (proven quickest), cost 5" in str(quick)
+    assert "3 time units (proven quickest), total weight 5" in str(quick)
 
 
 def test_the_flag_replaces_the_files_objective_and_is_recorded(cli):

@@ -34,7 +34,7 @@ def corridor(weights):
 def test_a_heavy_edge_hides_no_detour(weight, without):
     found = mv.plan(heavy_edge(weight), without=without)
     assert (found.moves, found.optimal) == (weight + 2, True)
-    assert f"cost {weight + 2} (proven cheapest)" in str(found)
+    assert f"total weight {weight + 2} (proven cheapest)" in str(found)
 
 
 def test_a_route_takes_no_shortcut_that_is_a_little_dearer():
@@ -64,7 +64,8 @@ def test_a_sum_that_floats_round_is_exact_but_not_called_least(without):
     found = mv.plan(corridor([10**15] * 10 + [3]), without=without)
     assert (found.moves, found.optimal) == (10**16 + 3, False)
     assert 10**16 - 10**7 < found.lower_bound < found.moves
-    assert f"cost {10**16 + 3} (not proven cheapest, at least {found.lower_bound})" in str(found)
+    proof = f"not proven cheapest, at least weight {found.lower_bound}"
+    assert f"total weight {10**16 + 3} ({proof})" in str(found)
 
 
 def test_a_common_divisor_proves_a_sum_that_floats_round():

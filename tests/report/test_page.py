@@ -74,7 +74,7 @@ def test_it_opens_with_the_verdict_and_what_is_proven(browser, tmp_path):
             ["holds", "no timing can break the mission"],
             ["spot", "collisions not checked"],
             ["18 moves", "proven cheapest"],
-            ["2 handshakes a lap and 0 once", "a proven minimum; 12 messages a lap and 0 once"],
+            ["2 handshakes a lap", "a proven minimum; 12 messages a lap"],
         ]
         assert (
             page.locator("#cards").bounding_box()["y"]

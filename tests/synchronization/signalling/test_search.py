@@ -90,7 +90,7 @@ def test_the_warehouse():
 def test_the_case_study_needs_two_messages_a_lap_in_place_of_twelve(backend):
     found = signalled(model("paper_run"))
     assert (found.messages, found.optimal, found.sync) == ((2, 0), True, ())
-    assert "2 messages a lap and 0 once (proven least)" in str(found)
+    assert "2 messages a lap (proven least)" in str(found)
     assert mv.verify(found.problem, backend=backend, reduce=True)
 
 
