@@ -18,26 +18,36 @@ from mrrc_verify.base.display import printable
 from mrrc_verify.base.isolation import unwinding_on_termination
 from mrrc_verify.base.tether import tether
 
-_MOST_OUTPUT = 64 * 2**20
+_MOST_OUTPUT = 64 * 2**20  # bytes; a checker that prints more is broken, and would fill the disk
+_QUOTED_OUTPUT = 300  # the characters at the end of an output that an error shows
+_POLL_SECONDS = 0.003
+_VERSION_SECONDS = 10  # the time that a checker gets to tell its version
 
 
 def find_program(setting: str, *names: str) -> str | None:
     """The program that the environment variable names, or else the first of these on PATH."""
     chosen = os.environ.get(setting)
-    found = next(filter(None, map(shutil.which, [chosen] if chosen else names)), None)
-    if chosen and not found:
+    candidates = [chosen] if chosen else names
+    for name in candidates:
+        path = shutil.which(name)
+        if path:
+            return os.path.abspath(path)
+    if chosen:
         raise BackendError(f"{setting} is {chosen!r}, which is no program; correct or unset it")
-    return found and os.path.abspath(found)
+    return None
 
 
 def unreadable(tool: str, what: str, output: str) -> BackendError:
-    tail = printable(" ".join(output[-300:].split()))
+    """The error for a tool that did not work as expected, with the end of what it printed."""
+    tail = printable(" ".join(output[-_QUOTED_OUTPUT:].split()))
     said = f" (it ended with: {tail})" if tail else ""
     return BackendError(f"{tool} {what}{said}; check its installation, or try another back end")
 
 
 @dataclass(frozen=True)
 class Workspace:
+    """A scratch folder to run commands in, with one deadline for them all."""
+
     folder: Path
     deadline: Deadline
 
@@ -60,18 +70,22 @@ class Workspace:
             try:
                 while child.poll() is None and log.stat().st_size <= _MOST_OUTPUT:
                     self.deadline.check()
-                    time.sleep(0.003)
+                    time.sleep(_POLL_SECONDS)
             finally:
-                with suppress(OSError, AttributeError):  # Windows has no process groups
-                    os.killpg(child.pid, signal.SIGKILL)
-                child.kill()
-                child.wait()
+                _kill_with_descendants(child)
         if log.stat().st_size > _MOST_OUTPUT:
             raise unreadable(tool, "prints without end", "")
         output = log.read_text(errors="replace")
         if child.returncode not in statuses:
             raise unreadable(tool, f"failed with status {child.returncode}", output)
         return output
+
+
+def _kill_with_descendants(child: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError, AttributeError):  # Windows has no process groups
+        os.killpg(child.pid, signal.SIGKILL)
+    child.kill()
+    child.wait()
 
 
 @contextmanager
@@ -83,10 +97,11 @@ def workspace(timeout: float | None) -> Iterator[Workspace]:
 def ask_version(tool: str, command: Sequence[str], pattern: str) -> str:
     """The first group of the pattern in what the command prints."""
     try:
-        with workspace(10) as space:
-            output = space.run(tool, command, statuses=range(3))
+        with workspace(_VERSION_SECONDS) as space:
+            output = space.run(tool, command, statuses=(0, 1, 2))  # help may count as an error
     except LimitError as error:
         raise unreadable(tool, "does not answer", "") from error
-    if not (found := re.search(pattern, output)):
+    found = re.search(pattern, output)
+    if found is None:
         raise unreadable(tool, "does not tell its version", output)
     return found[1]

@@ -4,60 +4,70 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from mrrc_encoders.names import labels
 from mrrc_verify import Abstraction, Encoder, LimitError, Query
 from mrrc_verify.formula import Mission, Proposition
+from mrrc_verify.problem.run import Cells
 from mrrc_verify.verification.backend import FEATURES
 
 T = TypeVar("T")
+
+StateIndex: TypeAlias = int
+"""A position in `ExplicitModel.states`."""
+
+Transition: TypeAlias = tuple[StateIndex, StateIndex, list[int]]
+"""A source, a target and the acceptance sets. It is a plain tuple, since there are very many."""
 
 MAX_TRANSITIONS = 500_000
 
 
 @dataclass(frozen=True)
-class Explicit:
-    """State 0 is initial. An edge is its source, its target and its acceptance sets."""
+class ExplicitModel:
+    """A generalized Büchi automaton whose states are labelled with cells. State 0 is initial."""
 
     mission: Mission
-    states: list[tuple[str, ...]]
-    edges: list[tuple[int, int, list[int]]]
-    sets: int
+    states: list[Cells]
+    transitions: list[Transition]
+    acceptance_sets: int
 
     @property
     def atoms(self) -> list[Proposition]:
         return labels(self.mission.formula, self.mission)
 
     @staticmethod
-    def of_query(query: Query, bounded: bool = True) -> "Explicit":
+    def of_query(query: Query, bounded: bool = True) -> "ExplicitModel":
+        """The automaton of all executions of the query's plan."""
         automaton = query.automaton
-        found = automaton.transitions()
-        transitions = _bounded(found) if bounded else list(found)
-        number = {state: n for n, state in enumerate(dict.fromkeys(s for s, _ in transitions))}
-        marks = [automaton.marks(*transition) for transition in transitions]
-        # A set that holds every transition says nothing, and Spot reads only 32.
-        kept = [m for m in range(automaton.acceptance_sets) if not all(m in each for each in marks)]
-        edges = [
-            (number[source], number[target], [n for n, mark in enumerate(kept) if mark in met])
-            for (source, target), met in zip(transitions, marks, strict=True)
-        ]
-        return Explicit(query.mission, list(map(automaton.cells, number)), edges, len(kept))
+        pairs = _within_limit(automaton.transitions()) if bounded else list(automaton.transitions())
+        states = dict.fromkeys(source for source, _ in pairs)
+        index_of = {state: index for index, state in enumerate(states)}
+        all_marks = [automaton.marks(source, target) for source, target in pairs]
+        kept = _informative_sets(automaton.acceptance_sets, all_marks)
+        transitions = []
+        for (source, target), marks in zip(pairs, all_marks, strict=True):
+            renumbered = [number for number, mark in enumerate(kept) if mark in marks]
+            transitions.append((index_of[source], index_of[target], renumbered))
+        cells = [automaton.cells(state) for state in states]
+        return ExplicitModel(query.mission, cells, transitions, len(kept))
 
     @staticmethod
-    def of_systems(mission: Mission, systems: Sequence[Abstraction]) -> "Explicit":
-        states = [tuple(system.start for system in systems)]
-        number = {states[0]: 0}
+    def of_systems(mission: Mission, systems: Sequence[Abstraction]) -> "ExplicitModel":
+        """The reachable part of the robots' composition, in breadth-first order."""
+        start = tuple(system.start for system in systems)
+        states = [start]
+        index_of = {start: 0}
 
-        def edges() -> Iterator[tuple[int, int, list[int]]]:
-            for source, cells in enumerate(states):
-                options = ([c, *s.successors[c]] for s, c in zip(systems, cells, strict=True))
-                for following in product(*options):
-                    if number.setdefault(following, len(states)) == len(states):
-                        states.append(following)
-                    yield source, number[following], []
+        def explore() -> Iterator[Transition]:
+            for source, cells in enumerate(states):  # which grows on the way
+                for successor in _joint_successors(systems, cells):
+                    if successor not in index_of:
+                        index_of[successor] = len(states)
+                        states.append(successor)
+                    yield source, index_of[successor], []
 
-        return Explicit(mission, states, _bounded(edges()), 0)
+        return ExplicitModel(mission, states, _within_limit(explore()), acceptance_sets=0)
 
 
 class ExplicitEncoder(Encoder):
@@ -66,16 +76,29 @@ class ExplicitEncoder(Encoder):
     understands = FEATURES
 
     def automaton(self, query: Query) -> str:
-        return self.write(Explicit.of_query(query))
+        return self.write(ExplicitModel.of_query(query))
 
     def abstraction(self, mission: Mission, systems: Sequence[Abstraction]) -> str:
-        return self.write(Explicit.of_systems(mission, systems))
+        return self.write(ExplicitModel.of_systems(mission, systems))
 
     @abstractmethod
-    def write(self, model: Explicit) -> str: ...
+    def write(self, model: ExplicitModel) -> str: ...
 
 
-def _bounded(transitions: Iterable[T]) -> list[T]:
+def _informative_sets(count: int, all_marks: Sequence[list[int]]) -> list[int]:
+    """An acceptance set that holds every transition says nothing, and Spot reads only 32."""
+    return [mark for mark in range(count) if not all(mark in marks for marks in all_marks)]
+
+
+def _joint_successors(systems: Sequence[Abstraction], cells: Cells) -> Iterator[Cells]:
+    """Each robot stays, or moves to a neighbouring cell."""
+    options = [
+        [cell, *system.successors[cell]] for system, cell in zip(systems, cells, strict=True)
+    ]
+    return product(*options)
+
+
+def _within_limit(transitions: Iterable[T]) -> list[T]:
     listed = list(islice(transitions, MAX_TRANSITIONS + 1))
     if len(listed) > MAX_TRANSITIONS:
         raise LimitError(

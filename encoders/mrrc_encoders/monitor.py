@@ -9,49 +9,67 @@ from mrrc_verify.formula import Formula, Op
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.syntax import is_temporal, op, subformulas
 
+_STATEMENTS_PER_ROW = 32  # each may hold several assignments
+
 
 def unmerged(statements: Iterable[str]) -> Iterator[str]:
     """SPIN merges a row of assignments, and fails past 256 of them. A `skip` ends the row."""
     for number, statement in enumerate(statements, 1):
-        yield statement if number % 32 else f"skip; {statement}"
+        if number % _STATEMENTS_PER_ROW == 0:
+            yield f"skip; {statement}"
+        else:
+            yield statement
 
 
 class Monitor:
-    """Blocks, or leaves a duty undone for ever, unless the word breaks the formula."""
+    """Guesses how the word breaks the formula. A wrong guess blocks, or is unfair.
+
+    Each temporal subformula of the negation has a flag, which says that it must hold from here on.
+    """
 
     def __init__(self, formula: Formula, expression: Callable[[Formula], str]) -> None:
         self._expression = expression
-        self._root = normal_form(op("!", formula))
-        nodes = [
-            f for f in reversed(subformulas(self._root)) if isinstance(f, Op) and is_temporal(f)
-        ]
-        self._nodes = [(node, f"owed{n}") for n, node in enumerate(nodes, 1)]
-        self._flags = dict[Formula, str](self._nodes)
-        self.duties = [f"!{flag}" for node, flag in self._nodes if node.operator == "U"]
-        """Conditions that must each hold again and again."""
+        self._negation = normal_form(op("!", formula))
+        # Outer ones come first, since they pass obligations to their operands within one instant.
+        outer_first = reversed(subformulas(self._negation))
+        self._nodes = [node for node in outer_first if isinstance(node, Op) and is_temporal(node)]
+        self._flags: dict[Formula, str] = {
+            node: f"owed{number}" for number, node in enumerate(self._nodes, 1)
+        }
+        self.fairness = [f"!{self._flags[node]}" for node in self._nodes if node.operator == "U"]
+        """Conditions that must each hold again and again, or an until is put off for ever."""
 
     def variables(self) -> Iterator[str]:
         yield "bool broken;  /* the guess that this execution breaks the claim, by owing: */"
-        for node, flag in self._nodes:
-            parts = (self._flags.get(part) or self._expression(part) for part in node.operands)
-            yield f"bool {flag};  /* {f' {node.operator} '.join(parts)} */"
+        for node in self._nodes:
+            meaning = f" {node.operator} ".join(self._name(operand) for operand in node.operands)
+            yield f"bool {self._flags[node]};  /* {meaning} */"
 
     def start(self) -> str:
-        return f"if :: {self._demand(self._root)}; broken = true :: skip fi;"
+        return f"if :: {self._require(self._negation)}; broken = true :: skip fi;"
 
     def step(self) -> Iterator[str]:
         yield "/* What is owed is paid now, or passed on to its parts or to the next instant. */"
-        for node, flag in self._nodes:
-            parts = list(map(self._demand, node.operands))
-            if node.operator == "&":
-                action = "; ".join(unmerged([*parts, f"{flag} = false"]))
-            elif node.operator == "|":
-                action = f"if :: {' :: '.join(parts)} fi; {flag} = false"
-            else:
-                action = f"if :: {parts[1]}; {flag} = false :: {parts[0]} fi"
-            yield f"if :: {flag} -> {action} :: else fi;"
+        for node in self._nodes:
+            yield f"if :: {self._flags[node]} -> {self._expansion(node)} :: else fi;"
 
-    def _demand(self, node: Formula) -> str:
+    def _expansion(self, node: Op) -> str:
+        operands = [self._require(operand) for operand in node.operands]
+        discharge = f"{self._flags[node]} = false"
+        if node.operator == "&":
+            return "; ".join(unmerged([*operands, discharge]))
+        if node.operator == "|":
+            return f"if :: {' :: '.join(operands)} fi; {discharge}"
+        hold, goal = operands  # of an until, strong or weak
+        return f"if :: {goal}; {discharge} :: {hold} fi"
+
+    def _name(self, node: Formula) -> str:
+        if node in self._flags:
+            return self._flags[node]
+        return self._expression(node)
+
+    def _require(self, node: Formula) -> str:
+        """A statement that sets the subformula's flag, or else blocks unless it holds now."""
         if node in self._flags:
             return f"{self._flags[node]} = true"
         return f"({self._expression(node)})"

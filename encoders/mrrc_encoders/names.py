@@ -5,25 +5,31 @@ import re
 
 from mrrc_verify.formula import Atom, Formula, Mission, Proposition, propositions
 
+_LETTERS_IN_IDENTIFIER = 20
+LONGEST_FORMULA = 1000
+"""The characters of the mission that a comment shows."""
+
 
 def labels(formula: Formula, mission: Mission) -> list[Proposition]:
     """The atoms that a model is labelled with: the formula's, or without any, each region."""
-    return propositions(formula) or list(map(Atom, mission.regions))
+    atoms = propositions(formula)
+    if atoms:
+        return atoms
+    return [Atom(region) for region in mission.regions]
 
 
 def identifier(stem: str, index: int, name: str) -> str:
-    """Unique by its number, and recognisable by the name's plain letters."""
-    letters = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")[:20]
-    return f"{stem}{index + 1}_{letters}".rstrip("_")
+    """An identifier that is unique by its number, and recognisable by the name's plain letters."""
+    letters = re.sub("[^A-Za-z0-9]+", "_", name).strip("_")
+    return f"{stem}{index + 1}_{letters[:_LETTERS_IN_IDENTIFIER]}".rstrip("_")
 
 
-def remark(text: object, most: int = 100) -> str:
+def comment_text(value: object, longest: int = 100) -> str:
     """Short ASCII text on one line, which can neither open nor close a comment."""
-    whole = str(text)
-    short = whole if len(whole) <= most else whole[:most] + "..."
-    return (
-        json.dumps(short)[1:-1]
-        .replace('\\"', '"')
-        .replace("/", "\\u002f")
-        .replace("\\\\", "\\u005c")
-    )
+    text = str(value)
+    if len(text) > longest:
+        text = text[:longest] + "..."
+    escaped = json.dumps(text)[1:-1]
+    escaped = escaped.replace('\\"', '"')  # a quote does no harm
+    escaped = escaped.replace("/", "\\u002f")
+    return escaped.replace("\\\\", "\\u005c")  # at a line's end, it would join the next line

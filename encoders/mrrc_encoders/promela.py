@@ -3,12 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from mrrc_encoders.composition import Composition, Language, describe, parties, stalls
+from mrrc_encoders.composition import Composition, Language
 from mrrc_encoders.monitor import Monitor, unmerged
-from mrrc_encoders.names import remark
+from mrrc_encoders.names import LONGEST_FORMULA, comment_text
+from mrrc_encoders.programs import (
+    Participants,
+    describe,
+    handshakes,
+    needs_paper_acceptance,
+    suffix_starts,
+)
 from mrrc_verify import Abstraction, Encoder, Query
 from mrrc_verify.formula import Dialect, Formula, Mission, render
 from mrrc_verify.formula.syntax import Op, op, subformulas
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.verification.backend import FEATURES
 
 _SIGNS = {"&": "&&", "|": "||", "->": "(! {0}) || {1}"}
@@ -22,9 +30,18 @@ _TEMPORAL = {
     "xor": "! ({0} <-> {1})",
 }
 _LTL = Dialect(_SIGNS | _TEMPORAL, "true", "false")
-_TURNS = ("short turn;  /* whose progress is awaited */", "bool fair;  /* each has had its turn */")
+_PROMELA = Language(dialect=_EXPRESSIONS, ltl=_LTL, equals="==", number="({})")
+
+_FAIRNESS_VARIABLES = (
+    "short turn;  /* whose progress is awaited */",
+    "bool fair;  /* each has had its turn */",
+)
+_VALUES_OF_A_BYTE = 256
+
+# What each operator costs SPIN's translator, and how much it gets through at once, as measured.
 _EFFORT = {"!": 0, "&": 1, "|": 1, "->": 1, "G": 2, "F": 2, "U": 4, "R": 4, "W": 5, "M": 5}
-_PROMELA = Language(_EXPRESSIONS, _LTL, "==", "({})")
+_MOST_EFFORT = 10
+_MOST_SUBFORMULAS = 16
 
 
 class PromelaEncoder(Encoder):
@@ -32,50 +49,45 @@ class PromelaEncoder(Encoder):
 
     def automaton(self, query: Query) -> str:
         model = Composition.of_query(_PROMELA, query)
-        went = model.named("went")
-        counters = ", ".join(model.counters)
-        monitor = _monitor(model.skeleton)
-        step = [
-            "fair = false;",
-            *(monitor.step() if monitor else ()),
-            *_moments(query, model),
-            *_moves(query, model),
-            *_fairness(query, model, monitor.duties if monitor else []),
-            " ".join(unmerged(f"{flag} = false;" for flag in went)),
-            f'printf("step to{" %d" * len(went)}\\n", {counters});',
-        ]
-        claim = "([] ! broken)" if monitor else model.specification()
+        team = _TeamStatements(query, model)
+        monitor = _monitor_for(model.temporal_formula)
+        variables = [*_variables(model), team.variables(), *_FAIRNESS_VARIABLES]
+        step = ["fair = false;"]
+        if monitor is None:
+            step += team.step(more_fairness=[])
+            claim = model.specification()
+        else:
+            variables += monitor.variables()
+            step += monitor.step()
+            step += team.step(more_fairness=monitor.fairness)
+            claim = "([] ! broken)"
         lines = [
             "/* Every execution of a team's run under its sync plan. Check it with",
             "   `spin -run -a FILE`. A robot's pc is its next instruction. */",
-            *_variables(model),
-            f"bool {', '.join(went)};  /* who has stepped in this instant */",
-            *_TURNS,
-            *(monitor.variables() if monitor else ()),
-            *_process(model, step, [monitor.start()] if monitor else []),
-            f"/* {remark(query.mission.formula, 1000)} */",
+            *variables,
+            *_process(model, monitor, step),
+            f"/* {comment_text(query.mission.formula, LONGEST_FORMULA)} */",
             f"ltl mission {{ ([] <> fair) -> {claim} }}",
         ]
         return "\n".join(lines) + "\n"
 
     def abstraction(self, mission: Mission, systems: Sequence[Abstraction]) -> str:
         model = Composition.of_systems(_PROMELA, mission, systems)
-        monitor = _monitor(op("!", model.skeleton))
-        step, claim = [], f"! {model.specification()}"
-        if monitor:
-            step = ["fair = false;", *monitor.step(), *_turns(["true", *monitor.duties])]
+        monitor = _monitor_for(op("!", model.temporal_formula))
+        variables = list(_variables(model))
+        if monitor is None:
+            step = []
+            claim = f"! {model.specification()}"
+        else:
+            variables += [*_FAIRNESS_VARIABLES, *monitor.variables()]
+            step = ["fair = false;", *monitor.step(), *_round_robin(["true", *monitor.fairness])]
             claim = "([] <> fair) -> ([] ! broken)"
         for robot, system in enumerate(systems):
-            step += _choice(
-                f"{model.at(robot, n)} -> {model.counters[robot]} = {other}  /* from {cell} */"
-                for n, others, cell in model.moves(robot, system)
-                for other in others
-            )
+            step += _optional_choice(_free_moves(model, robot, system))
         lines = [
             "/* In each step, each robot waits or moves to a neighbouring cell. */",
-            *_variables(model),
-            *((*_TURNS, *monitor.variables()) if monitor else ()),
-            *_process(model, step, [monitor.start()] if monitor else []),
+            *variables,
+            *_process(model, monitor, step),
         ]
         if model.predicates:
             lines.append("/* The negated mission: a counterexample is a run that satisfies it. */")
@@ -83,99 +95,162 @@ class PromelaEncoder(Encoder):
         return "\n".join(lines) + "\n"
 
 
-def _monitor(claim: Formula) -> Monitor | None:
-    return None if _is_small(claim) else Monitor(claim, lambda f: render(f, _EXPRESSIONS, str))
+class _TeamStatements:
+    """The statements by which any robots take their next instructions, in one instant."""
+
+    def __init__(self, query: Query, model: Composition) -> None:
+        self._query = query
+        self._model = model
+        self._programs = query.automaton.programs
+        self._went = model.variable_names("went")
+
+    def variables(self) -> str:
+        return f"bool {', '.join(self._went)};  /* who has stepped in this instant */"
+
+    def step(self, more_fairness: list[str]) -> Iterator[str]:
+        yield from self._handshakes()
+        yield from self._single_steps()
+        yield from self._fairness(more_fairness)
+        yield " ".join(unmerged(f"{flag} = false;" for flag in self._went))
+        # The back end reads a counterexample from these lines.
+        counters = self._model.counters
+        placeholders = " %d" * len(counters)
+        yield f'printf("step to{placeholders}\\n", {", ".join(counters)});'
+
+    def _handshakes(self) -> Iterator[str]:
+        for name, participants in handshakes(self._query).items():
+            first = min(participants)
+            kind = self._programs[first][participants[first]].kind
+            yield f"/* Moment {name}, {kind}, may pass once all its participants wait for it. */"
+            yield from _optional_choice([self._guarded_step(participants)])
+
+    def _single_steps(self) -> Iterator[str]:
+        for robot, program in enumerate(self._programs):
+            options = []
+            for pc, instruction in enumerate(program):
+                if instruction.kind not in ("move", "await"):
+                    continue
+                option = self._guarded_step({robot: pc})
+                if instruction.kind == "await":
+                    option = f"{self._model.has_sent(instruction)} && {option}"
+                options.append(f"{option}  /* {describe(self._query, robot, pc)} */")
+            yield f"/* Robot {comment_text(self._model.mission.robots[robot])} may step. */"
+            yield from _optional_choice(options)
+
+    def _guarded_step(self, participants: Participants) -> str:
+        """These robots, at these counters, take their instructions together."""
+        guards = []
+        effects = []
+        for robot, pc in participants.items():
+            went = self._went[robot]
+            following = self._programs[robot][pc].next
+            guards.append(f"{self._model.at(robot, pc)} && !{went}")
+            effects.append(f"{self._model.counters[robot]} = {following}; {went} = true")
+        return f"{' && '.join(guards)} -> {'; '.join(unmerged(effects))}"
+
+    def _fairness(self, more: list[str]) -> Iterator[str]:
+        if needs_paper_acceptance(self._query):
+            yield (
+                "/* The paper's acceptance: all robots reach their suffix, "
+                "and some robot goes on. */"
+            )
+            starts = suffix_starts(self._query)
+            conditions = [self._model.at_least(robot, pc) for robot, pc in enumerate(starts)]
+            conditions.append(" || ".join(self._went))
+        else:
+            yield (
+                "/* No robot is held up for ever. Of robots that meet in every lap, "
+                "one is asked. */"
+            )
+            conditions = self._progress_conditions()
+        yield from _round_robin(conditions + more)
+
+    def _progress_conditions(self) -> list[str]:
+        """Each component's first robot goes on, and each robot that parks comes to rest."""
+        components = self._query.automaton.crews
+        conditions = []
+        for component in components:
+            first = component[0]
+            conditions.append(self._at_rest(first) if self._parks(first) else self._went[first])
+        for component in components:
+            conditions += [self._at_rest(robot) for robot in component[1:] if self._parks(robot)]
+        return conditions
+
+    def _parks(self, robot: RobotIndex) -> bool:
+        return self._programs[robot][-1].kind == "rest"
+
+    def _at_rest(self, robot: RobotIndex) -> str:
+        return self._model.at(robot, len(self._programs[robot]) - 1)
 
 
-def _is_small(formula: Formula) -> bool:
-    """Whether SPIN's translator gets through the formula at once. The efforts were measured."""
+def _free_moves(model: Composition, robot: RobotIndex, system: Abstraction) -> Iterator[str]:
+    """One option for each edge of the robot's abstraction."""
+    counter = model.counters[robot]
+    for cell, value, successors in model.moves(robot, system):
+        comment = f"/* from {comment_text(cell)} */"
+        for successor in successors:
+            yield f"{model.at(robot, value)} -> {counter} = {successor}  {comment}"
 
-    def effort(node: Formula) -> int:
-        if not isinstance(node, Op):
-            return 0
-        own = _EFFORT.get(node.operator, 99) * max(1, len(node.operands) - 1)
-        return own + sum(map(effort, node.operands)) * (2 if node.operator in "URWM" else 1)
 
-    return len(subformulas(formula)) <= 16 and effort(formula) <= 10
+def _monitor_for(claim: Formula) -> Monitor | None:
+    """Our own tableau, unless SPIN's translator gets through the claim at once."""
+    if len(subformulas(claim)) <= _MOST_SUBFORMULAS and _effort(claim) <= _MOST_EFFORT:
+        return None
+    return Monitor(claim, lambda predicate: render(predicate, _EXPRESSIONS, str))
+
+
+def _effort(node: Formula) -> int:
+    if not isinstance(node, Op):
+        return 0
+    if node.operator not in _EFFORT:
+        return _MOST_EFFORT + 1
+    applications = max(1, len(node.operands) - 1)
+    nested = sum(_effort(operand) for operand in node.operands)
+    if node.operator in ("U", "R", "W", "M"):
+        nested *= 2
+    return _EFFORT[node.operator] * applications + nested
 
 
 def _variables(model: Composition) -> Iterator[str]:
     yield ""
     for robot, counter in enumerate(model.counters):
-        kind = "byte" if len(model.places[robot]) <= 256 else "int"
-        yield f"{kind} {counter};  /* robot {remark(model.mission.robots[robot])} */"
+        kind = "byte" if len(model.cells[robot]) <= _VALUES_OF_A_BYTE else "int"
+        yield f"{kind} {counter};  /* robot {comment_text(model.mission.robots[robot])} */"
     for atom, name in model.atoms.items():
-        yield f"#define {name} ({model.definition(atom)})  /* {remark(atom)} */"
-    start = [places[0] for places in model.places]
+        yield f"#define {name} ({model.definition(atom)})  /* {comment_text(atom)} */"
+    start = [cells[0] for cells in model.cells]
     for predicate, name in model.predicates.items():
-        value = replace(model.mission, formula=predicate).satisfied_by((), [start])
-        yield f"bool {name} = {str(value).lower()};  /* {remark(predicate)} */"
+        holds_at_start = replace(model.mission, formula=predicate).satisfied_by((), [start])
+        value = "true" if holds_at_start else "false"
+        yield f"bool {name} = {value};  /* {comment_text(predicate)} */"
 
 
-def _process(model: Composition, step: list[str], first: list[str]) -> list[str]:
-    labels = [f"{name} = {model.expression(p)};" for p, name in model.predicates.items()]
-    body = [f"    {line}" for line in (*step, *unmerged(labels))]
-    loop = [*(f"  {line}" for line in first), "  do :: atomic {", *body, "  } od"]
-    return ["", "active proctype team() {", *loop, "}", ""]
+def _process(model: Composition, monitor: Monitor | None, step: list[str]) -> Iterator[str]:
+    """The one process. It repeats the step for ever, and evaluates the predicates after each."""
+    updates = [
+        f"{name} = {model.expression(predicate)};" for predicate, name in model.predicates.items()
+    ]
+    yield ""
+    yield "active proctype team() {"
+    if monitor is not None:
+        yield f"  {monitor.start()}"
+    yield "  do :: atomic {"
+    for line in (*step, *unmerged(updates)):
+        yield f"    {line}"
+    yield "  } od"
+    yield "}"
+    yield ""
 
 
-def _choice(options: Iterable[str]) -> list[str]:
+def _optional_choice(options: Iterable[str]) -> list[str]:
+    """Takes any one option whose guard holds, or none."""
     return ["if", *(f":: {option}" for option in options), ":: skip", "fi;"]
 
 
-def _step(query: Query, model: Composition, waiting: dict[int, int]) -> str:
-    """These robots, at these counters, take their instructions together."""
-    went, programs = model.named("went"), query.automaton.programs
-    guard = " && ".join(f"{model.at(r, pc)} && !{went[r]}" for r, pc in waiting.items())
-    effects = (
-        f"{model.counters[r]} = {programs[r][pc].next}; {went[r]} = true"
-        for r, pc in waiting.items()
-    )
-    return f"{guard} -> {'; '.join(unmerged(effects))}"
-
-
-def _moments(query: Query, model: Composition) -> Iterator[str]:
-    for at, waiting in parties(query).items():
-        kind = query.automaton.programs[min(waiting)][waiting[min(waiting)]].kind
-        yield f"/* Moment {at}, {kind}, may pass once all its participants wait for it. */"
-        yield from _choice([_step(query, model, waiting)])
-
-
-def _moves(query: Query, model: Composition) -> Iterator[str]:
-    for robot, program in enumerate(query.automaton.programs):
-        yield f"/* Robot {remark(model.mission.robots[robot])} may step. */"
-        yield from _choice(
-            f"{model.has_sent(now)} && " * (now.kind == "await")
-            + f"{_step(query, model, {robot: pc})}  /* {describe(query, robot, pc)} */"
-            for pc, now in enumerate(program)
-            if now.kind in ("move", "await")
-        )
-
-
-def _fairness(query: Query, model: Composition, more: list[str]) -> Iterator[str]:
-    went, programs = model.named("went"), query.automaton.programs
-    if (laps := stalls(query)) is None:
-        yield "/* No robot is held up for ever. Of robots that meet in every lap, one is asked. */"
-        duties = [
-            model.at(r, len(programs[r]) - 1) if programs[r][-1].kind == "rest" else went[r]
-            for r, *_ in query.automaton.crews
-        ]
-        duties += [
-            model.at(r, len(programs[r]) - 1)
-            for crew in query.automaton.crews
-            for r in crew[1:]
-            if programs[r][-1].kind == "rest"
-        ]
-    else:
-        yield "/* The paper's acceptance: all robots reach their suffix, and some robot goes on. */"
-        duties = [f"{c} >= {pc}" for c, pc in zip(model.counters, laps, strict=True)]
-        duties.append(" || ".join(went))
-    yield from _turns(duties + more)
-
-
-def _turns(duties: list[str]) -> Iterator[str]:
-    """`fair` is true whenever each duty has been done once more."""
+def _round_robin(conditions: list[str]) -> Iterator[str]:
+    """Makes `fair` true whenever each condition has held once more, in turn."""
     yield from unmerged(
-        f"turn = (turn == {n} && ({duty}) -> {n + 1} : turn);" for n, duty in enumerate(duties)
+        f"turn = (turn == {turn} && ({condition}) -> {turn + 1} : turn);"
+        for turn, condition in enumerate(conditions)
     )
-    yield f"fair = (turn == {len(duties)}); turn = turn % {len(duties)};"
+    yield f"fair = (turn == {len(conditions)}); turn = turn % {len(conditions)};"

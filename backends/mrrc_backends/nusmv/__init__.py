@@ -12,6 +12,8 @@ from mrrc_verify.verification.replay import confirm
 
 # Without a fair path every specification is true, so this one must come out false.
 _NOT_VACUOUS = "CTLSPEC FALSE\n"
+_VERDICT = re.compile(r"^-- (?:\w+ )?specification .* is (true|false)$", re.MULTILINE)
+_COUNTER = re.compile(r"\s*pc(?P<robot>\d+)\w* = (?P<value>\d+)")
 
 
 class NuSMVBackend(Backend):
@@ -31,15 +33,13 @@ class NuSMVBackend(Backend):
             model = SmvEncoder().automaton(query) + _NOT_VACUOUS
             (space.folder / "model.smv").write_text(model)
             output = space.run("NuSMV", [*command, "model.smv"])
-        _, *parts = re.split(
-            r"^-- (?:\w+ )?specification .* is (true|false)$", output, flags=re.MULTILINE
-        )
+        # Each verdict is followed by its trace. That on vacuity comes before that on the mission.
+        _, *parts = _VERDICT.split(output)
         match parts:
             case ["false", _, "true", _]:
                 return Answer(Verdict.HOLDS)
             case ["false", _, "false", trace]:
-                found = next((each for each in _lassos(query, trace) if confirm(query, each)), None)
-                return Answer(Verdict.VIOLATED, found)
+                return Answer(Verdict.VIOLATED, _counterexample(query, trace))
             case ["true", _, _, _]:
                 raise InternalError("NuSMV finds no fair path, yet every plan has an execution")
         raise unreadable("NuSMV", "gave no verdict", output)
@@ -56,16 +56,27 @@ def _command() -> list[str]:
     )
 
 
+def _counterexample(query: Query, trace: str) -> Execution | None:
+    for execution in _lassos(query, trace):
+        if confirm(query, execution):
+            return execution
+    return None
+
+
 def _lassos(query: Query, trace: str) -> Iterator[Execution]:
-    """A trace lists only what changed, and may mark several starts of its loop."""
+    """The readings of a trace, which may mark several starts of its loop; the shortest first."""
+    counters = [0] * len(query.mission.robots)
     states: list[list[int]] = []
-    loops = []
+    loop_starts = []
     for line in trace.splitlines():
         if "-- Loop starts here" in line:
-            loops.append(len(states))
+            loop_starts.append(len(states))
         elif "-> State:" in line:
-            states.append(list(states[-1]) if states else [0] * len(query.mission.robots))
-        elif change := re.fullmatch(r"\s*pc(\d+)\w* = (\d+)", line):
-            states[-1][int(change[1]) - 1] = int(change[2])
+            counters = counters.copy()  # a state lists only what has changed
+            states.append(counters)
+        elif change := _COUNTER.fullmatch(line):
+            robot = int(change["robot"]) - 1
+            counters[robot] = int(change["value"])
     word = tuple(query.automaton.cells(tuple(state)) for state in states)
-    return (Execution(word[:loop], word[loop:-1]) for loop in reversed(loops))
+    for start in reversed(loop_starts):
+        yield Execution(word[:start], word[start:-1])  # the last state repeats the loop's first

@@ -1,106 +1,204 @@
-"""The robots' programs, straight from their definition: await signals, shake hands, then move."""
+"""The robots' programs, straight from their definition: await signals, shake hands, then move.
+
+This is a second opinion, so on purpose it uses none of the core's unrolling of laps.
+"""
 
 from collections.abc import Hashable, Iterator
 from itertools import product
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from mrrc_verify import InternalError, Query
 
 Place: TypeAlias = tuple[int, str]
-"""A moment, counted on through the laps, and the robot's next task there; `done` if it has none."""
+"""A moment, counted on through the laps, and the robot's next task there; `done` if it has none.
+
+It is a plain tuple, since the search makes millions.
+"""
+
 State: TypeAlias = tuple[Place, ...]
+"""One place a robot."""
 
-_TASKS = ("await", "wait", "move")
+Postponed: TypeAlias = frozenset[Hashable]
+"""What a step puts off. A fair path puts nothing off for ever."""
+
+_TASKS = ("await", "handshake", "move")  # in their order within a moment
 
 
-class Team:
+class _ReferenceHandshake(NamedTuple):
+    kind: str
+    party: list[int]
+    """Its robots, by index, in ascending order."""
+
+
+class _ReferenceSignal(NamedTuple):
+    """A planned signal, with its robots by index."""
+
+    sender: int
+    sent: int
+    receiver: int
+    awaited: int
+    repeats: bool
+
+
+class TeamSemantics:
+    """The transition system of all executions of a query's plan."""
+
     def __init__(self, query: Query) -> None:
-        names, self._run = query.mission.robots, query.run
-        self._k, self._lap = self._run.suffix_start, len(self._run.suffix)
-        self._moments = {
-            (moment.at, names.index(name)): (moment.type, sorted(map(names.index, party)))
-            for moment in query.sync
-            for party in [moment.robots or names]
-            for name in party
-        }
-        self._signals = [
-            (names.index(s.sender), s.sent, names.index(s.receiver), s.awaited)
-            for s in query.signals
-        ]
+        robots = range(len(query.mission.robots))
+        self._run = query.run
+        self._suffix_start = query.run.suffix_start
+        self._lap_length = len(query.run.suffix)
+        self._is_fair = query.acceptance == "fair"
+        self._handshakes = _handshakes_of(query)
+        self._signals = _signals_of(query)
+        self._linked = _linked_by_signals(robots, self._signals)
         # Past this moment every lap is alike, and only robots that signal need tell them apart.
-        self._settled = len(self._run.tuples) + self._lap * bool(self._signals)
-        self._linked = [{robot} for robot in range(len(names))]
-        for sender, sent, receiver, awaited in self._signals:
-            if min(sent, awaited) >= self._k:
-                joined = self._linked[sender] | self._linked[receiver]
-                self._linked = [joined if each <= joined else each for each in self._linked]
-        self._fair = query.acceptance == "fair"
-        self.start = tuple(self._reach(robot, 1, 0) for robot in range(len(names)))
-
-    def _moves(self, robot: int, j: int) -> bool:
-        return self._run.at(j)[robot] != self._run.at(j + 1)[robot]
-
-    def _awaited(self, robot: int, j: int) -> Iterator[tuple[int, int]]:
-        """The senders, with the moments that they must have reached."""
-        for sender, sent, receiver, awaited in self._signals:
-            again = min(sent, awaited) >= self._k and j > awaited and (j - awaited) % self._lap == 0
-            if receiver == robot and (j == awaited or again):
-                yield sender, sent + j - awaited
-
-    def _reach(self, robot: int, start: int, first: int) -> Place:
-        """The first place, from that task of that moment on, at which the robot has work."""
-        for j in range(start, max(start, self._settled) + self._lap + 1):
-            kind, _ = self._moments.get((self._run.wrap(j), robot), (None, None))
-            due = any(self._awaited(robot, j)), kind, kind != "strong" and self._moves(robot, j)
-            for task in range(first if j == start else 0, len(_TASKS)):
-                if due[task]:
-                    return j, _TASKS[task]
-        return self._k, "done"
-
-    def _counted_down(self, state: State) -> State:
-        laps = [
-            max(0, (min(state[mate][0] for mate in mates) - self._settled - 1) // self._lap + 1)
-            for mates in self._linked
-        ]
-        return tuple((j - n * self._lap, task) for (j, task), n in zip(state, laps, strict=True))
+        self._last_distinct = len(query.run.tuples)
+        if self._signals:
+            self._last_distinct += self._lap_length
+        self.start = tuple(self._first_task(robot, 1, _TASKS) for robot in robots)
 
     def cells(self, state: State) -> tuple[str, ...]:
-        return tuple(self._run.at(j)[robot] for robot, (j, _) in enumerate(state))
+        return tuple(self._run.at(moment)[robot] for robot, (moment, _) in enumerate(state))
 
-    def _groups(self, state: State) -> Iterator[list[int]]:
-        """Those who can step together."""
-        places = [(self._run.wrap(j), task) for j, task in state]
-        for robot, (j, task) in enumerate(state):
-            if task == "wait":
-                _, party = self._moments[places[robot][0], robot]
-                if robot == party[0] and all(places[mate] == places[robot] for mate in party):
+    def steps(self, state: State) -> Iterator[tuple[State, Postponed]]:
+        """Each next state, with the robots whose progress the step puts off."""
+        groups = list(self._enabled_groups(state))
+        if not groups:
+            if any(task != "done" for _, task in state):
+                raise InternalError("the team is stuck, yet every plan can be executed")
+            yield self._wound_back(state), self._postponed(state, idle=[])
+            return
+
+        after_step = list(state)
+        for group in groups:
+            for robot in group:
+                after_step[robot] = self._next_place(robot, state[robot])
+        # Any groups may step in one instant, but at least one does.
+        for choice in product((False, True), repeat=len(groups)):
+            if not any(choice):
+                continue
+            idle = []
+            for group, goes in zip(groups, choice, strict=True):
+                if not goes:
+                    idle += group
+            following = after_step.copy()
+            for robot in idle:
+                following[robot] = state[robot]
+            yield self._wound_back(tuple(following)), self._postponed(state, idle)
+
+    def _enabled_groups(self, state: State) -> Iterator[list[int]]:
+        """Each robot that can step alone, and each party that is complete."""
+        in_first_lap = [(self._run.wrap(moment), task) for moment, task in state]
+        for robot, (moment, task) in enumerate(state):
+            if task == "handshake":
+                party = self._handshakes[self._run.wrap(moment), robot].party
+                is_first = robot == party[0]
+                if is_first and all(in_first_lap[mate] == in_first_lap[robot] for mate in party):
                     yield party
-            elif task == "move" or (task == "await" and self._heard(state, robot, j)):
+            elif task == "move" or (task == "await" and self._has_signals(state, robot, moment)):
                 yield [robot]
 
-    def _heard(self, state: State, robot: int, j: int) -> bool:
-        awaited = self._awaited(robot, j)
-        return all(state[sender][0] >= at or state[sender][1] == "done" for sender, at in awaited)
+    def _has_signals(self, state: State, robot: int, moment: int) -> bool:
+        for sender, sent in self._awaited(robot, moment):
+            senders_moment, senders_task = state[sender]
+            if senders_moment < sent and senders_task != "done":
+                return False
+        return True
 
-    def steps(self, state: State) -> Iterator[tuple[State, frozenset[Hashable]]]:
-        """Each next state, with the duties of fairness that the step puts off."""
-        groups = list(self._groups(state))
-        if not groups and any(task != "done" for _, task in state):
-            raise InternalError("the team is stuck, yet every plan can be executed")
-        able = {
-            robot: self._reach(robot, state[robot][0], _TASKS.index(state[robot][1]) + 1)
-            for group in groups
-            for robot in group
-        }
-        for chosen in product((False, True), repeat=len(groups)):
-            idle = {r for group, go in zip(groups, chosen, strict=True) if not go for r in group}
-            if any(chosen) or not groups:
-                following = tuple(p if r in idle else able.get(r, p) for r, p in enumerate(state))
-                duties = idle if self._fair else self._short_of_suffix(state)
-                yield self._counted_down(following), frozenset(duties)
+    def _awaited(self, robot: int, moment: int) -> Iterator[tuple[int, int]]:
+        """The senders that the robot awaits here, with the moments that they must have reached."""
+        for sender, sent, receiver, awaited, repeats in self._signals:
+            if receiver != robot:
+                continue
+            later_by = moment - awaited
+            is_repetition = repeats and later_by > 0 and later_by % self._lap_length == 0
+            if later_by == 0 or is_repetition:
+                yield sender, sent + later_by
 
-    def _short_of_suffix(self, state: State) -> Iterator[int]:
-        """Algorithm 2 asks only that every robot reach its suffix."""
-        for robot, (j, _) in enumerate(state):
-            if any(self._moves(robot, later) for later in range(j, self._k)):
-                yield robot
+    def _next_place(self, robot: int, place: Place) -> Place:
+        moment, task = place
+        later_tasks = _TASKS[_TASKS.index(task) + 1 :]
+        return self._first_task(robot, moment, later_tasks)
+
+    def _first_task(self, robot: int, start: int, tasks_at_start: tuple[str, ...]) -> Place:
+        """The first place, from moment `start` on, at which the robot has something to do."""
+        # A robot with no task in a whole lap past the distinct ones will never have one.
+        last = max(start, self._last_distinct) + self._lap_length
+        for moment in range(start, last + 1):
+            tasks = tasks_at_start if moment == start else _TASKS
+            for task in tasks:
+                if self._has_task(robot, moment, task):
+                    return moment, task
+        return self._suffix_start, "done"
+
+    def _has_task(self, robot: int, moment: int, task: str) -> bool:
+        if task == "await":
+            return any(self._awaited(robot, moment))
+        handshake = self._handshakes.get((self._run.wrap(moment), robot))
+        if task == "handshake":
+            return handshake is not None
+        if handshake is not None and handshake.kind == "strong":
+            return False  # the handshake's own step makes the move
+        return self._moves(robot, moment)
+
+    def _moves(self, robot: int, moment: int) -> bool:
+        return self._run.at(moment)[robot] != self._run.at(moment + 1)[robot]
+
+    def _wound_back(self, state: State) -> State:
+        """The same state in the earliest lap that is alike, so that there are finitely many.
+
+        Robots that signal each other go back by the same number of laps.
+        """
+        places = []
+        for (moment, task), mates in zip(state, self._linked, strict=True):
+            slowest = min(state[mate][0] for mate in mates)
+            while slowest > self._last_distinct:
+                slowest -= self._lap_length
+                moment -= self._lap_length
+            places.append((moment, task))
+        return tuple(places)
+
+    def _postponed(self, state: State, idle: list[int]) -> Postponed:
+        if self._is_fair:
+            return frozenset(idle)
+        # The paper's Algorithm 2 asks only that every robot reach its suffix.
+        return frozenset(
+            robot for robot, (moment, _) in enumerate(state) if self._moves_in_prefix(robot, moment)
+        )
+
+    def _moves_in_prefix(self, robot: int, start: int) -> bool:
+        return any(self._moves(robot, moment) for moment in range(start, self._suffix_start))
+
+
+def _handshakes_of(query: Query) -> dict[tuple[int, int], _ReferenceHandshake]:
+    """The handshakes, by moment and robot."""
+    names = query.mission.robots
+    handshakes = {}
+    for moment in query.sync:
+        party = sorted(names.index(name) for name in moment.robots or names)
+        for robot in party:
+            handshakes[moment.at, robot] = _ReferenceHandshake(moment.type, party)
+    return handshakes
+
+
+def _signals_of(query: Query) -> list[_ReferenceSignal]:
+    names = query.mission.robots
+    signals = []
+    for signal in query.signals:
+        sender = names.index(signal.sender)
+        receiver = names.index(signal.receiver)
+        repeats = min(signal.sent, signal.awaited) >= query.run.suffix_start
+        signals.append(_ReferenceSignal(sender, signal.sent, receiver, signal.awaited, repeats))
+    return signals
+
+
+def _linked_by_signals(robots: range, signals: list[_ReferenceSignal]) -> list[set[int]]:
+    """For each robot, its connected component in the graph of repeating signals."""
+    components = [{robot} for robot in robots]
+    for signal in signals:
+        if signal.repeats:
+            joined = components[signal.sender] | components[signal.receiver]
+            for robot in joined:
+                components[robot] = joined
+    return components

@@ -5,32 +5,26 @@ on a fair cycle comes both after and before a state of each set on that cycle, s
 states that do not loses no such cycle. From what remains, a fair path can always go on.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
-from operator import and_, or_
-from typing import Any, TypeAlias
+from operator import and_
 
 from spot import buddy
 
-Bdd: TypeAlias = Any
-TRUE: Bdd = buddy.bddtrue
-FALSE: Bdd = buddy.bddfalse
+from mrrc_backends.spot.bdds import (
+    FALSE,
+    TRUE,
+    Bdd,
+    Variable,
+    all_of,
+    any_of,
+    primed,
+    relational_product,
+)
 
 
-def all_of(sets: Iterable[Bdd]) -> Bdd:
-    """By halves: a long chain of conjunctions would rebuild its large result at every link."""
-    level = list(sets) or [TRUE]
-    while len(level) > 1:
-        level = [reduce(and_, level[n : n + 2]) for n in range(0, len(level), 2)]
-    return level[0]
-
-
-def any_of(sets: Iterable[Bdd]) -> Bdd:
-    return reduce(or_, sets, FALSE)
-
-
-class System:
-    """States over `variables`, where v + 1 is the next value of v.
+class FairTransitionSystem:
+    """States over `variables`, and a step that relates them to their primed variables.
 
     A fair path meets each set in `fairness` again and again. `guards` restrict the step too. They
     tie distant variables together, so their conjunction is small only among reachable states.
@@ -38,7 +32,7 @@ class System:
 
     def __init__(
         self,
-        variables: list[int],
+        variables: list[Variable],
         start: Bdd,
         step: Bdd,
         fairness: list[Bdd],
@@ -47,89 +41,106 @@ class System:
         self.variables = variables
         self.start = start
         self.step = step
-        self.fairness = fairness or [TRUE]
-        now = [buddy.bdd_ithvar(v) for v in reversed(variables)]
-        then = [buddy.bdd_ithvar(v + 1) for v in reversed(variables)]
-        self._now, self._then = all_of(now), all_of(then)
+        self.fairness = fairness if fairness else [TRUE]
+        current = [buddy.bdd_ithvar(variable) for variable in reversed(variables)]
+        following = [buddy.bdd_ithvar(primed(variable)) for variable in reversed(variables)]
+        self._current = all_of(current)
+        self._following = all_of(following)
         # Spot's bindings cannot rename variables; a product with the identity does it.
-        self._same = all_of(map(buddy.bdd_biimp, now, then))
+        self._identity = all_of(map(buddy.bdd_biimp, current, following))
         self._guards = guards
-        if guards:
-            self.step, self._guards = reduce(and_, guards, self.reachable & step), ()
-
-    def _after(self, states: Bdd) -> Bdd:
-        states = reduce(and_, self._guards, states & self.step) if self._guards else states
-        return _join(_join(states, self.step, self._now), self._same, self._then)
-
-    def _before(self, states: Bdd) -> Bdd:
-        return _join(_join(states, self._same, self._now), self.step, self._then)
-
-    def _closure(self, states: Bdd, spread: Callable[[Bdd], Bdd], within: Bdd) -> Bdd:
-        while (more := states | (spread(states) & within)) != states:
-            states = more
-        return states
-
-    @cached_property
-    def _rings(self) -> list[Bdd]:
-        """The reachable states, by their distance from the start."""
-        rings, seen = [self.start], self.start
-        while (ring := self._after(rings[-1]) - seen) != FALSE:
-            rings.append(ring)
-            seen |= ring
-        return rings
+        if (
+            guards
+        ):  # kept apart until the reachable states are known, and then made part of the step
+            self.step = reduce(and_, guards, self.reachable & step)
+            self._guards = ()
 
     @cached_property
     def reachable(self) -> Bdd:
-        return any_of(self._rings)
+        return any_of(self._layers)
 
     def fair_states(self) -> Bdd:
         """Reachable states on and between fair cycles. From each, a fair path stays among them."""
         fair = self.reachable
-        # Forwards first: that drops the prefix at once, and stepping back through it is dear.
-        for spread in (self._after, self._before):
+        # Forwards first: that drops the prefix at once, and stepping back through it is slow.
+        for neighbours in (self._image, self._preimage):
             previous = FALSE
             while fair != previous:
                 previous = fair
                 for goal in self.fairness:
-                    fair &= spread(self._closure(fair & goal, spread, fair))
+                    fair &= neighbours(_closure(fair & goal, neighbours, within=fair))
         return fair
 
     def fair_lasso(self) -> tuple[list[Bdd], list[Bdd]] | None:
         """The prefix and the cycle of a fair path, as single states."""
-        if (fair := self.fair_states()) == FALSE:
+        fair = self.fair_states()
+        if fair == FALSE:
             return None
-        depth = next(n for n, ring in enumerate(self._rings) if ring & fair != FALSE)
-        path = self._back(self._rings[: depth + 1], fair)
+        depth = next(depth for depth, layer in enumerate(self._layers) if layer & fair != FALSE)
+        path = self._trace_back(self._layers[: depth + 1], fair)
         while True:
-            loop = len(path) - 1
+            # Try for a cycle from here: visit each fairness set, and then come back.
+            cycle_start = len(path) - 1
             for goal in self.fairness:
-                if any_of(path[loop:]) & goal == FALSE:
-                    path += self._walk(path[-1], goal, fair)
-            if back := self._walk(path[-1], path[loop], fair):
-                return path[:loop], (path + back)[loop:-1]
-            # There is no way back, so the path has gone one component deeper.
-            path.append(self._one(self._after(path[-1]) & fair))
+                if any_of(path[cycle_start:]) & goal == FALSE:
+                    path += self._shortest_path(path[-1], goal, fair)
+            way_back = self._shortest_path(path[-1], path[cycle_start], fair)
+            if way_back:
+                return path[:cycle_start], path[cycle_start:] + way_back[:-1]
+            # The path has gone on into a later strongly connected component, so try again there.
+            path.append(self._pick_state(self._image(path[-1]) & fair))
 
-    def _walk(self, source: Bdd, goal: Bdd, within: Bdd) -> list[Bdd]:
+    def _image(self, states: Bdd) -> Bdd:
+        """The successors of these states."""
+        if self._guards:
+            states = reduce(and_, self._guards, states & self.step)
+        primed_successors = relational_product(states, self.step, self._current)
+        return relational_product(primed_successors, self._identity, self._following)
+
+    def _preimage(self, states: Bdd) -> Bdd:
+        """The predecessors of these states."""
+        primed_states = relational_product(states, self._identity, self._current)
+        return relational_product(primed_states, self.step, self._following)
+
+    @cached_property
+    def _layers(self) -> list[Bdd]:
+        """The reachable states, by their distance from the start."""
+        layers = [self.start]
+        seen = self.start
+        while True:
+            layer = self._image(layers[-1]) - seen
+            if layer == FALSE:
+                return layers
+            layers.append(layer)
+            seen |= layer
+
+    def _shortest_path(self, source: Bdd, goal: Bdd, within: Bdd) -> list[Bdd]:
         """A shortest path of one step or more, without its source; empty if there is none."""
-        rings = [seen := self._after(source) & within]
-        while rings[-1] & goal == FALSE:
-            rings.append((self._after(rings[-1]) & within) - seen)
-            if rings[-1] == FALSE:
+        seen = self._image(source) & within
+        layers = [seen]
+        while layers[-1] & goal == FALSE:
+            layer = (self._image(layers[-1]) & within) - seen
+            if layer == FALSE:
                 return []
-            seen |= rings[-1]
-        return self._back(rings, goal)
+            layers.append(layer)
+            seen |= layer
+        return self._trace_back(layers, goal)
 
-    def _back(self, rings: list[Bdd], goal: Bdd) -> list[Bdd]:
-        """A path with one state in each ring, that ends in the goal."""
-        path = [self._one(rings.pop() & goal)]
-        while rings:
-            path.append(self._one(rings.pop() & self._before(path[-1])))
-        return path[::-1]
+    def _trace_back(self, layers: list[Bdd], goal: Bdd) -> list[Bdd]:
+        """A path with one state in each layer, that ends in the goal."""
+        backwards = [self._pick_state(layers[-1] & goal)]
+        for layer in reversed(layers[:-1]):
+            backwards.append(self._pick_state(layer & self._preimage(backwards[-1])))
+        return backwards[::-1]
 
-    def _one(self, states: Bdd) -> Bdd:
-        return buddy.bdd_satoneset(states, self._now, FALSE)
+    def _pick_state(self, states: Bdd) -> Bdd:
+        return buddy.bdd_satoneset(states, self._current, FALSE)
 
 
-def _join(left: Bdd, right: Bdd, hidden: Bdd) -> Bdd:
-    return buddy.bdd_appex(left, right, buddy.bddop_and, hidden)
+def _closure(states: Bdd, neighbours: Callable[[Bdd], Bdd], within: Bdd) -> Bdd:
+    """These states, and all that `neighbours` leads to without leaving `within`."""
+    while True:
+        more = states | (neighbours(states) & within)
+        if more == states:
+            return states
+        states = more
