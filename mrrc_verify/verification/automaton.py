@@ -1,23 +1,28 @@
 """A_{R,S,τ}: the automaton whose words are those of all executions of a sync plan.
 
-It takes a run and a plan, and gives states and transitions on demand. Each robot's part is compiled
-into a list of instructions, and a state is the place of each in its list. A transition lets any
-enabled groups step at once, which is the definition of an execution.
+R is the run, S the set of its moments that are marked, and τ says which are weak and which strong.
+Each robot's part of the plan is compiled into a list of instructions, and a state holds the program
+counter of each robot. A transition lets any enabled groups step at once, which is the definition of
+an execution.
 """
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain, combinations, groupby
+from itertools import chain, combinations
 from typing import Literal, TypeAlias
 
 from mrrc_verify.base.errors import InternalError, ProblemError
-from mrrc_verify.problem.run import Cells, Moment, Plan, PlannedSignal, Run
-from mrrc_verify.verification.programs import Instruction, programs_of
-from mrrc_verify.verification.unfolding import Unfolding
+from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
+from mrrc_verify.problem.run import Cells, Moment, Plan, PlannedSignal, Run, SyncPlan
+from mrrc_verify.verification.programs import Instruction, ProgramCounter, programs_of
+from mrrc_verify.verification.unfolding import Group, Unfolding
 
 Acceptance: TypeAlias = Literal["fair", "paper"]
-State: TypeAlias = tuple[int, ...]
+State: TypeAlias = tuple[ProgramCounter, ...]
 """For each robot, the index of its next instruction. So a state knows the pending moments."""
+
+_HandshakeKey: TypeAlias = tuple[MomentNumber, RobotIndex]
+"""A moment, and the first robot of a party. The parties of one moment share no robot."""
 
 
 class TeamAutomaton:
@@ -25,7 +30,7 @@ class TeamAutomaton:
 
     A transition moves at least one robot, until nobody has a move left and the state loops.
     A wait after which nobody moves is passed as soon as it can be. An execution is a path that
-    meets every acceptance set again and again. A circle of waits raises `InfeasibleError`.
+    meets every acceptance set again and again. A plan with a deadlock raises `InfeasibleError`.
     """
 
     def __init__(
@@ -40,21 +45,21 @@ class TeamAutomaton:
         self.robots = tuple(robots)
         self.acceptance = acceptance
         self.sync = tuple(sorted(sync, key=lambda moment: moment.at))
-        self.individual_runs = tuple(map(run.individual, range(len(robots))))
-        index = {name: i for i, name in enumerate(robots)}
-        self.participants = {
-            at: tuple(sorted(index[name] for m in moments for name in m.robots or robots))
-            for at, moments in groupby(self.sync, lambda moment: moment.at)
-        }
+        self.individual_runs = tuple(run.individual(robot) for robot in range(len(robots)))
+        self.participants = _participants(self.sync, self.robots)
         """The robots that take part in each moment, by index, whichever their party."""
+        self._lap_moments = [at for at in self.participants if at >= run.suffix_start]
+
         plan = Plan(self.sync, tuple(signals))
         check_acceptance(acceptance, plan, len(robots))
-        self._lap_moments = [at for at in self.participants if at >= run.suffix_start]
         unfolding = Unfolding(run, self.robots, plan)
         self.crews = unfolding.components
-        """Groups that wait for each other in every lap. If one member goes on, all do."""
+        """The connected components of the robots that wait for each other in every lap.
+
+        If one member of a component goes on for ever, all do.
+        """
         self.programs = programs_of(unfolding)
-        self.initial = self._settle([0] * len(robots))
+        self.initial = self._pass_silent_waits([0] * len(robots))
 
     def cells(self, state: State) -> Cells:
         """Where the robots are in this state."""
@@ -62,55 +67,68 @@ class TeamAutomaton:
 
     def positions(self, state: State) -> tuple[int, ...]:
         """Each robot's place in its individual run, counted from 1: the paper's state."""
-        return tuple(
-            individual.beta[program[pc].moment - 1]
-            for individual, program, pc in zip(
-                self.individual_runs, self.programs, state, strict=True
-            )
-        )
+        positions = []
+        for individual, program, pc in zip(self.individual_runs, self.programs, state, strict=True):
+            positions.append(individual.beta[program[pc].moment - 1])
+        return tuple(positions)
 
-    def _passable(self, state: Sequence[int]) -> list[Instruction]:
-        """Each signal that has come, and each moment at which a whole party waits."""
-        found, waiting = [], Counter[tuple[int, int]]()
+    def _finished_waits(self, state: Sequence[ProgramCounter]) -> list[Instruction]:
+        """Each wait whose signal has come, and each handshake whose whole party is there."""
+        finished = []
+        arrived: Counter[_HandshakeKey] = Counter()
         for program, pc in zip(self.programs, state, strict=True):
-            if (now := program[pc]).kind == "await":
-                if any(state[now.sender] in places for places in now.sent):
-                    found.append(now)
-            elif now.kind in ("weak", "strong"):
-                waiting[key := (now.moment, now.party[0])] += 1
-                if waiting[key] == len(now.party):
-                    found.append(now)
-        return found
+            instruction = program[pc]
+            if instruction.kind == "await":
+                senders_pc = state[instruction.sender]
+                if any(senders_pc in span for span in instruction.sent):
+                    finished.append(instruction)
+            elif instruction.kind in ("weak", "strong"):
+                handshake = (instruction.moment, instruction.party[0])
+                arrived[handshake] += 1
+                if arrived[handshake] == len(instruction.party):
+                    finished.append(instruction)
+        return finished
 
-    def _is_silent(self, now: Instruction) -> bool:
-        if now.kind != "strong":
+    def _is_silent(self, wait: Instruction) -> bool:
+        """Whether passing this wait moves no robot."""
+        if wait.kind != "strong":
             return True
-        here, there = self.run.at(now.moment), self.run.at(now.moment + 1)
-        return all(here[robot] == there[robot] for robot in now.party)
+        here = self.run.at(wait.moment)
+        there = self.run.at(wait.moment + 1)
+        return all(here[robot] == there[robot] for robot in wait.party)
 
-    def _settle(self, state: list[int]) -> State:
-        while passed := [now.party for now in self._passable(state) if self._is_silent(now)]:
-            for robot in chain.from_iterable(passed):
-                state[robot] = self.programs[robot][state[robot]].next
-        return tuple(state)
+    def _pass_silent_waits(self, state: list[ProgramCounter]) -> State:
+        while True:
+            silent = [wait for wait in self._finished_waits(state) if self._is_silent(wait)]
+            if not silent:
+                return tuple(state)
+            for wait in silent:
+                for robot in wait.party:
+                    state[robot] = self.programs[robot][state[robot]].next
+
+    def _is_resting(self, state: State, robots: Sequence[RobotIndex]) -> bool:
+        return all(self.programs[robot][state[robot]].kind == "rest" for robot in robots)
 
     def enabled(self, state: State) -> list[tuple[int, ...]]:
         """The disjoint groups that can step: single robots, and the parties of strong moments."""
-        alone = [(i,) for i, pc in enumerate(state) if self.programs[i][pc].kind == "move"]
-        return [*alone, *(now.party for now in self._passable(state))]
+        alone = [
+            (robot,) for robot, pc in enumerate(state) if self.programs[robot][pc].kind == "move"
+        ]
+        parties = [wait.party for wait in self._finished_waits(state)]
+        return [*alone, *parties]
 
     def step(self, state: State, groups: Collection[Sequence[int]]) -> State:
         """The state after these enabled groups step in one instant."""
         following = list(state)
         for robot in chain.from_iterable(groups):
             following[robot] = self.programs[robot][state[robot]].next
-        return self._settle(following)
+        return self._pass_silent_waits(following)
 
     def successors(self, state: State) -> Iterator[State]:
         """The state after each non-empty choice of the enabled groups."""
         groups = self.enabled(state)
         if not groups:
-            if any(p[pc].kind != "rest" for p, pc in zip(self.programs, state, strict=True)):
+            if not self._is_resting(state, range(len(self.robots))):
                 raise InternalError("the team's automaton is stuck, yet every plan can be executed")
             yield state
         for size in range(1, len(groups) + 1):
@@ -119,7 +137,8 @@ class TeamAutomaton:
 
     def transitions(self) -> Iterator[tuple[State, State]]:
         """Every reachable transition, breadth first. There may be exponentially many."""
-        queue, seen = [self.initial], {self.initial}
+        queue = [self.initial]
+        seen = {self.initial}
         for state in queue:
             for successor in self.successors(state):
                 if successor not in seen:
@@ -133,36 +152,62 @@ class TeamAutomaton:
 
     @property
     def acceptance_sets(self) -> int:
-        return len(self.crews) if self.acceptance == "fair" else len(self._lap_moments) or 1
+        """The number of acceptance sets. They are numbered from 0."""
+        if self.acceptance == "fair":
+            return len(self.crews)
+        return max(1, len(self._lap_moments))
 
     def marks(self, state: State, successor: State) -> list[int]:
         """The acceptance sets that this transition belongs to."""
         if self.acceptance == "fair":
-            return [
-                number
-                for number, crew in enumerate(self.crews)
-                if any(state[i] != successor[i] for i in crew)
-                or all(self.programs[i][state[i]].kind == "rest" for i in crew)
-            ]
-        places = list(zip(self.positions(state), self.individual_runs, strict=True))
+            return self._fair_marks(state, successor)
+        return self._paper_marks(state)
+
+    def _fair_marks(self, state: State, successor: State) -> list[int]:
+        """There is a set for each component. It is met when a member steps, or when all rest."""
+        marks = []
+        for number, component in enumerate(self.crews):
+            steps = any(state[robot] != successor[robot] for robot in component)
+            if steps or self._is_resting(state, component):
+                marks.append(number)
+        return marks
+
+    def _paper_marks(self, state: State) -> list[int]:
+        """The final sets of the paper's Algorithm 2.
+
+        There is one for each marked moment of the suffix, met when all robots are at that moment.
+        Without such a moment there is a single set, met when all robots are in their suffixes.
+        """
+        robots = list(zip(self.positions(state), self.individual_runs, strict=True))
         if not self._lap_moments:
-            return [0] if all(place > len(run.prefix) for place, run in places) else []
-        return [
-            number
-            for number, at in enumerate(self._lap_moments)
-            if all(place == run.beta[at - 1] for place, run in places)
-        ]
+            all_in_suffix = all(position > len(run.prefix) for position, run in robots)
+            return [0] if all_in_suffix else []
+        marks = []
+        for number, at in enumerate(self._lap_moments):
+            if all(position == run.beta[at - 1] for position, run in robots):
+                marks.append(number)
+        return marks
+
+
+def _participants(sync: SyncPlan, robots: Sequence[str]) -> dict[MomentNumber, Group]:
+    index = {name: robot for robot, name in enumerate(robots)}
+    members: dict[MomentNumber, list[RobotIndex]] = {}
+    for moment in sync:
+        party = [index[name] for name in moment.robots or robots]
+        members.setdefault(moment.at, []).extend(party)
+    return {at: tuple(sorted(indices)) for at, indices in members.items()}
 
 
 def check_acceptance(acceptance: Acceptance, plan: Plan, robots: int) -> None:
+    """Refuse an acceptance that is unknown, or not defined for this plan of so many robots."""
     if acceptance not in ("fair", "paper"):
         raise ProblemError(f"acceptance is 'fair' or 'paper', not {acceptance!r}")
-    partial = any(moment.robots and len(moment.robots) < robots for moment in plan.sync)
-    if partial or plan.signals:
+    has_subteams = any(moment.robots and len(moment.robots) < robots for moment in plan.sync)
+    if has_subteams or plan.signals:
         refuse_paper_acceptance(acceptance)
 
 
 def refuse_paper_acceptance(acceptance: Acceptance) -> None:
-    """For plans with sub-teams or signals."""
+    """Refuse the paper's acceptance, where a plan has sub-teams or signals."""
     if acceptance == "paper":
         raise ProblemError("the paper's acceptance is defined for whole-team moments only")

@@ -14,7 +14,7 @@ from mrrc_verify.verification.automaton import Acceptance, TeamAutomaton
 
 
 class Verdict(str, Enum):
-    """Only `HOLDS` counts as true."""
+    """The outcome of a check. Only `HOLDS` counts as true."""
 
     HOLDS = "holds"
     VIOLATED = "violated"
@@ -42,6 +42,7 @@ class Query:
 
     @cached_property
     def automaton(self) -> TeamAutomaton:
+        """The automaton of the plan's executions."""
         robots = self.mission.robots
         return TeamAutomaton(self.run, self.sync, robots, self.acceptance, self.signals)
 
@@ -54,8 +55,10 @@ def unsupported_features(query: Query, understood: Collection[str]) -> str:
     """What the query has that is not understood, in words; empty if there is nothing."""
     if query.signals and "signals" not in understood:
         return "signals"
-    shared = len({moment.at for moment in query.sync}) < len(query.sync)
-    return "several parties at one moment" if shared and "parties" not in understood else ""
+    marked_moments = {moment.at for moment in query.sync}
+    if len(marked_moments) < len(query.sync) and "parties" not in understood:
+        return "several parties at one moment"
+    return ""
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Execution:
 
 @dataclass(frozen=True)
 class Answer:
-    """A back end's word on a query. A violation comes with a whole execution that shows it.
+    """A back end's answer to a query. A violation comes with a whole execution that shows it.
 
     The execution may repeat tuples. It is replayed before anyone believes it.
     """

@@ -1,4 +1,8 @@
-"""Collision freedom as a formula, so that every back end and export can check it."""
+"""Collision freedom as a formula, so that every back end and export can check it.
+
+`forbidding` adds one conjunct, a ban, for each way to collide. `banned_by` reads a ban back, so
+that a counterexample can say who collides where.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,49 +10,72 @@ from typing import NamedTuple
 
 from mrrc_verify.formula.mission import Mission
 from mrrc_verify.formula.syntax import Atom, Formula, Op, conjunction, op
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.verification.contacts import Contact
 
-_CELL, _NEAR = "cell ", "body near "  # the names of the regions that are added begin so
+# The bans speak of regions that are added to the mission. Their names begin with one of these.
+_CELL = "cell "
+_NEAR = "body near "
 
 
 class Collision(NamedTuple):
+    """Two robots that collide. It prints as a phrase."""
+
     robots: tuple[str, str]
     cells: tuple[str, ...]
     how: str = ""
-    """By default they share the one cell."""
+    """What the robots do, in words. By default they share the one cell."""
 
     def __str__(self) -> str:
-        return f"{' and '.join(self.robots)} {self.how or f'collide in cell {self.cells[0]}'}"
+        first, second = self.robots
+        how = self.how or f"collide in cell {self.cells[0]}"
+        return f"{first} and {second} {how}"
+
+
+class _BanAtoms(NamedTuple):
+    """Where two robots are before and after a banned step. For a banned state both are the same."""
+
+    first_before: Atom
+    second_before: Atom
+    first_after: Atom
+    second_after: Atom
 
 
 def forbidding(mission: Mission, contacts: Iterable[Contact]) -> Mission:
-    """The mission, and also that none of these happens."""
+    """The mission, and also that none of these contacts happens."""
     regions = dict(mission.regions)
 
-    def within(robot: int, name: str, cells: Iterable[str]) -> Atom:
+    def in_new_region(robot: RobotIndex, name: str, cells: Iterable[str]) -> Atom:
         region = frozenset(cells)
-        while regions.setdefault(name, region) != region:
+        while name in regions and regions[name] != region:
             name += "'"
+        regions.setdefault(name, region)
         return Atom(name, mission.robots[robot])
 
-    def at(robot: int, cell: str) -> Atom:
-        return within(robot, _CELL + cell, [cell])
+    def in_cell(robot: RobotIndex, cell: str) -> Atom:
+        return in_new_region(robot, _CELL + cell, [cell])
 
-    rules: list[Formula] = []
-    near: dict[tuple[int, str, int], list[str]] = {}
-    for a, b in contacts:
-        before = op("&", at(a.robot, a.source), at(b.robot, b.source))
-        if (a.source, b.source) != (a.target, b.target):
-            after = op("&", at(a.robot, a.target), at(b.robot, b.target))
-            rules.append(_never(op("&", before, op("U", before, after))))
-        elif a.source == b.source:
-            rules.append(_never(before))
+    bans: list[Formula] = []
+    # For a robot in a cell, and another robot, one ban covers all the cells that are too near.
+    near_cells: dict[tuple[RobotIndex, str, RobotIndex], list[str]] = {}
+    for first, second in contacts:
+        before = op("&", in_cell(first.robot, first.source), in_cell(second.robot, second.source))
+        if first.source != first.target or second.source != second.target:
+            after = op(
+                "&", in_cell(first.robot, first.target), in_cell(second.robot, second.target)
+            )
+            # Without "next", this is how to say that `after` directly follows `before`.
+            bans.append(_never(op("&", before, op("U", before, after))))
+        elif first.source == second.source:
+            bans.append(_never(before))
         else:
-            near.setdefault((a.robot, a.source, b.robot), []).append(b.source)
-    for (robot, cell, other), cells in near.items():
-        name = f"{_NEAR}{cell} {robot} {other}"
-        rules.append(_never(op("&", at(robot, cell), within(other, name, cells))))
-    return replace(mission, formula=conjunction([mission.formula, *rules]), regions=regions)
+            key = (first.robot, first.source, second.robot)
+            near_cells.setdefault(key, []).append(second.source)
+    for (robot, cell, other), cells in near_cells.items():
+        robot_is_there = in_cell(robot, cell)
+        other_is_near = in_new_region(other, f"{_NEAR}{cell} {robot} {other}", cells)
+        bans.append(_never(op("&", robot_is_there, other_is_near)))
+    return replace(mission, formula=conjunction([mission.formula, *bans]), regions=regions)
 
 
 def _never(formula: Formula) -> Formula:
@@ -57,28 +84,61 @@ def _never(formula: Formula) -> Formula:
 
 def banned_by(rule: Formula, mission: Mission) -> Collision | None:
     """The collision that this conjunct bans, if `forbidding` has added it."""
+    atoms = _ban_atoms(rule)
+    if atoms is None:
+        return None
+    first = str(atoms.first_before.robot)
+    second = str(atoms.second_before.robot)
+    robots = (first, second)
+    regions = [sorted(mission.regions[atom.region]) for atom in atoms]
+    cells = tuple(dict.fromkeys(cell for region in regions for cell in region))
+    first_from, second_from, first_to, second_to = [" or ".join(region) for region in regions]
+
+    if first_from == first_to and second_from == second_to:
+        is_about_bodies = atoms.second_before.region.startswith(_NEAR)
+        if first_from == second_from and not is_about_bodies:
+            return Collision(robots, cells)
+        if first_from != second_from and is_about_bodies:
+            how = f"come too near for their bodies, in cells {first_from} and {second_from}"
+            return Collision(robots, cells, how)
+        return None
+    if first_from == second_to and second_from == first_to:
+        how = f"collide as they swap cells {first_from} and {second_from}"
+        return Collision(robots, cells, how)
+    first_move = _move_in_words(first, first_from, first_to)
+    second_move = _move_in_words(second, second_from, second_to)
+    how = f"come too near for their bodies, as {first_move} while {second_move}"
+    return Collision(robots, cells, how)
+
+
+def _ban_atoms(rule: Formula) -> _BanAtoms | None:
+    """The atoms of a conjunct, if it has the shape and the regions of one of the bans."""
     match rule:
-        case Op("G", (Op("!", (Op("&", (Op("&") as first, Op("U", (same, Op("&") as last)))),)),)):
-            atoms = (*first.operands, *last.operands) if first == same else ()
-        case Op("G", (Op("!", (Op("&", pair),)),)):
-            atoms = pair * 2
+        case Op("G", (Op("!", (Op("&", banned),)),)):
+            operands = _before_and_after(banned)
         case _:
             return None
-    ours = [
-        a for a in atoms if isinstance(a, Atom) and a.robot and a.region.startswith((_CELL, _NEAR))
-    ]
-    if not len(ours) == len(atoms) == 4:
+    atoms = []
+    for operand in operands:
+        if not isinstance(operand, Atom) or not operand.robot:
+            return None
+        if not operand.region.startswith((_CELL, _NEAR)):
+            return None
+        atoms.append(operand)
+    if len(atoms) != len(_BanAtoms._fields):
         return None
-    robots = str(ours[0].robot), str(ours[1].robot)
-    u, x, v, y = (" or ".join(sorted(mission.regions[atom.region])) for atom in ours)
-    cells = tuple({cell: None for atom in ours for cell in sorted(mission.regions[atom.region])})
-    if (u, x) == (v, y):
-        how = f"come too near for their bodies, in cells {u} and {x}" * (u != x)
-        return (
-            Collision(robots, cells, how) if ours[1].region.startswith(_NEAR) == (u != x) else None
-        )
-    if (u, x) == (y, v):
-        return Collision(robots, cells, f"collide as they swap cells {u} and {x}")
-    ways = (f"goes from {a} to {b}" if a != b else f"is at {a}" for a, b in ((u, v), (x, y)))
-    told = " while ".join(f"{robot} {way}" for robot, way in zip(robots, ways, strict=True))
-    return Collision(robots, cells, f"come too near for their bodies, as {told}")
+    return _BanAtoms._make(atoms)
+
+
+def _before_and_after(banned: tuple[Formula, ...]) -> tuple[Formula, ...]:
+    """Of a banned conjunction, what holds before the step, followed by what holds after it."""
+    match banned:
+        case (Op("&") as before, Op("U", (waiting, Op("&") as after))) if waiting == before:
+            return (*before.operands, *after.operands)
+    return (*banned, *banned)
+
+
+def _move_in_words(robot: str, source: str, target: str) -> str:
+    if source == target:
+        return f"{robot} is at {source}"
+    return f"{robot} goes from {source} to {target}"

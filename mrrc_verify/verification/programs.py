@@ -1,15 +1,20 @@
 """Folds each robot's endless steps into a finite list of instructions.
 
-A signal needs no state of its own: it has been sent if its sender is past some place in its list.
-Where signals repeat, the lists hold enough laps to tell a sender that is ahead from one behind.
+The list holds the robot's stem and then a loop of one or more laps. A signal needs no state of its
+own: it has been sent if its sender is past some place in its list. Where signals repeat, the loop
+holds enough laps to tell a sender that is ahead from one that is behind.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
-from mrrc_verify.problem.laps import lap_of
+from mrrc_verify.problem.laps import lap_of, laps_later
+from mrrc_verify.problem.numbering import LapNumber, MomentNumber, RobotIndex, StepCount
 from mrrc_verify.verification.clocks import Clocks
-from mrrc_verify.verification.unfolding import Step, Unfolding
+from mrrc_verify.verification.unfolding import Group, Step, StepIndex, Unfolding
+
+ProgramCounter: TypeAlias = int
+"""The index of an instruction in its robot's list. Variables of this type are called `pc`."""
 
 
 @dataclass(frozen=True)
@@ -22,71 +27,123 @@ class Instruction:
     """
 
     kind: Literal["move", "weak", "strong", "rest", "await"]
-    moment: int
+    moment: MomentNumber
     cell: str
-    next: int
+    next: ProgramCounter
     """The index of the following instruction."""
-    party: tuple[int, ...] = ()
+    party: Group = ()
     """The robots that take it together, by index."""
-    lap: int = 0
+    lap: LapNumber = 0
     """Which copy of the lap it is in. Only a plan with signals has more than one."""
-    sender: int = 0
+    sender: RobotIndex = 0
     sent: tuple[range, ...] = ()
     """For `await`: the signal has been sent if `sender` is at one of these instructions."""
 
 
-def programs_of(unfolding: Unfolding) -> tuple[tuple[Instruction, ...], ...]:
-    run, stem, period = unfolding.run, unfolding.stem, unfolding.period
-    clocks, laps = Clocks(unfolding), {}
-    for crew in unfolding.components:
-        laps.update(dict.fromkeys(crew, _laps(unfolding, clocks, crew)))
-    sizes = [stem[robot] + (laps[robot] * period[robot] or 1) for robot in unfolding.team]
+Program: TypeAlias = tuple[Instruction, ...]
 
-    def sent(step: Step, again: bool) -> tuple[range, ...]:
-        """Of the sender's laps, the one before it sends is the only one in which it has not."""
-        sender, count = unfolding.needs(step)[0]
-        if not again:
-            return (range(count, sizes[sender]),)
-        loop, length = stem[sender], sizes[sender] - stem[sender]
-        first = loop + (_in_any_lap(unfolding, step) - loop) % length
-        end = first + length - period[sender]
-        parts = range(count, loop), range(first, min(end, sizes[sender])), range(loop, end - length)
-        return tuple(filter(None, parts))
 
-    def instruction(robot: int, pc: int) -> Instruction:
-        if pc == stem[robot] and not laps[robot]:
-            return Instruction("rest", run.suffix_start, run.suffix[0][robot], pc)
-        step = unfolding.step(robot, pc)
+def programs_of(unfolding: Unfolding) -> tuple[Program, ...]:
+    """The list of instructions of each robot."""
+    folder = _ProgramFolder(unfolding)
+    return tuple(folder.program(robot) for robot in unfolding.team)
+
+
+class _ProgramFolder:
+    def __init__(self, unfolding: Unfolding) -> None:
+        self._unfolding = unfolding
+        self._laps: dict[RobotIndex, int] = {}
+        """The laps in each robot's loop. With none, the loop is a single `rest`."""
+        self._lengths: dict[RobotIndex, int] = {}
+        """The number of each robot's instructions."""
+        clocks = Clocks(unfolding)
+        for component in unfolding.components:
+            laps = _laps_in_loop(clocks, component)
+            for robot in component:
+                loop_length = max(1, laps * unfolding.period[robot])
+                self._laps[robot] = laps
+                self._lengths[robot] = unfolding.stem[robot] + loop_length
+
+    def program(self, robot: RobotIndex) -> Program:
+        return tuple(self._instruction(robot, pc) for pc in range(self._lengths[robot]))
+
+    def _instruction(self, robot: RobotIndex, pc: ProgramCounter) -> Instruction:
+        run = self._unfolding.run
+        loop_start = self._unfolding.stem[robot]
+        if pc == loop_start and self._laps[robot] == 0:
+            return Instruction("rest", run.suffix_start, run.suffix[0][robot], next=pc)
+
+        step = self._unfolding.step(robot, pc)
+        if step.kind != "await":
+            sent: tuple[range, ...] = ()
+        elif pc < loop_start:
+            sent = self._sent_for_stem(step)
+        else:
+            sent = self._sent_for_loop(step)
+        moment = run.wrap(step.moment)
         return Instruction(
-            step.kind,
-            at := run.wrap(step.moment),
-            run.at(at)[robot],
-            pc + 1 if pc + 1 < sizes[robot] else stem[robot],
-            step.party,
-            lap_of(run, step.moment),
-            step.sender,
-            sent(step, pc >= stem[robot]) if step.kind == "await" else (),
+            kind=step.kind,
+            moment=moment,
+            cell=run.at(moment)[robot],
+            next=pc + 1 if pc + 1 < self._lengths[robot] else loop_start,
+            party=step.party,
+            lap=lap_of(run, step.moment),
+            sender=step.sender,
+            sent=sent,
         )
 
-    return tuple(tuple(instruction(r, pc) for pc in range(sizes[r])) for r in unfolding.team)
+    def _sent_for_stem(self, wait: Step) -> tuple[range, ...]:
+        """Where the sender is once it has sent a message that is awaited only once."""
+        sends_at = self._unfolding.before(wait.sender, wait.sent)
+        return (range(sends_at, self._lengths[wait.sender]),)
+
+    def _sent_for_loop(self, wait: Step) -> tuple[range, ...]:
+        """Where the sender is once it has sent a message that is awaited in each pass of the loop.
+
+        Of the laps in the sender's loop, it has not sent it only in the one before it sends.
+        """
+        unfolding = self._unfolding
+        loop_start = unfolding.stem[wait.sender]
+        loop_end = self._lengths[wait.sender]
+        loop_length = loop_end - loop_start
+
+        offset_in_loop = (_regular_sending_count(unfolding, wait) - loop_start) % loop_length
+        first = loop_start + offset_in_loop
+        end = first + loop_length - unfolding.period[wait.sender]
+
+        in_stem = range(unfolding.before(wait.sender, wait.sent), loop_start)
+        up_to_loop_end = range(first, min(end, loop_end))
+        wrapped_round = range(loop_start, end - loop_length)
+        return tuple(part for part in (in_stem, up_to_loop_end, wrapped_round) if part)
 
 
-def _laps(unfolding: Unfolding, clocks: Clocks, crew: tuple[int, ...]) -> int:
-    """One more than the messages of one signal that can be under way; none if the crew parks."""
-    lap = unfolding.run.suffix
-    if all(cells[robot] == lap[0][robot] for cells in lap for robot in crew):
-        return 0  # its waits go on, but can hold nobody up
-    ahead = 0
-    for robot in crew:
-        for pc in range(unfolding.stem[robot], unfolding.stem[robot] + unfolding.period[robot]):
-            if (step := unfolding.step(robot, pc)).kind == "await":
-                count, period = _in_any_lap(unfolding, step), unfolding.period[step.sender]
-                while clocks.known(step.sender, max(0, count + ahead * period), robot) <= pc:
-                    ahead += 1
-    return ahead + 1
+def _laps_in_loop(clocks: Clocks, component: Group) -> int:
+    """One more than the most messages of one signal that can be under way; 0 if all robots park."""
+    unfolding = clocks.unfolding
+    suffix = unfolding.run.suffix
+    if all(cells[robot] == suffix[0][robot] for cells in suffix for robot in component):
+        return 0  # their waits go on, but can hold nobody up
+    under_way = 0
+    for robot in component:
+        first = unfolding.stem[robot]
+        for number in range(first, first + unfolding.period[robot]):
+            step = unfolding.step(robot, number)
+            if step.kind == "await":
+                while _can_send_ahead(clocks, robot, number, step, under_way):
+                    under_way += 1
+    return under_way + 1
 
 
-def _in_any_lap(unfolding: Unfolding, wait: Step) -> int:
-    """The sender's steps before it sends, were its first lap like the later ones."""
-    later = wait.sent + len(unfolding.run.suffix)
-    return unfolding.before(wait.sender, later) - unfolding.period[wait.sender]
+def _can_send_ahead(
+    clocks: Clocks, receiver: RobotIndex, number: StepIndex, wait: Step, laps: int
+) -> bool:
+    """Whether the message of `laps` laps later can be sent before the receiver passes this wait."""
+    unfolding = clocks.unfolding
+    sends_at = _regular_sending_count(unfolding, wait) + laps * unfolding.period[wait.sender]
+    return clocks.known(wait.sender, max(0, sends_at), receiver) <= number
+
+
+def _regular_sending_count(unfolding: Unfolding, wait: Step) -> StepCount:
+    """The steps that the sender would take before it sends, were its first lap like the others."""
+    a_lap_later = laps_later(unfolding.run, wait.sent, 1)
+    return unfolding.before(wait.sender, a_lap_later) - unfolding.period[wait.sender]

@@ -12,7 +12,8 @@ from mrrc_verify.verification.contacts import first_contact, possible_contacts
 
 def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
     """The problem's own question, with collision freedom in the formula if it is asked for."""
-    run, mission = problem.require_run(), problem.mission
+    run = problem.require_run()
+    mission = problem.mission
     if problem.avoid_collisions:
         mission = forbidding(mission, possible_contacts(run, bodies_of(problem)))
     sync, signals = plan_of(problem)
@@ -20,8 +21,15 @@ def query_of(problem: Problem, acceptance: Acceptance = "fair") -> Query:
 
 
 def mission_on(problem: Problem, *words: Run) -> Mission:
-    """A mission that these words satisfy exactly when they satisfy the problem's, and is short."""
+    """A mission that these words satisfy exactly when they satisfy the problem's.
+
+    It is short, since it bans only the first collision of each word.
+    """
     if not problem.avoid_collisions:
         return problem.mission
-    firsts = (first_contact(word, bodies_of(problem)) for word in words)
-    return forbidding(problem.mission, filter(None, firsts))
+    bodies = bodies_of(problem)
+    contacts = []
+    for word in words:
+        if contact := first_contact(word, bodies):
+            contacts.append(contact)
+    return forbidding(problem.mission, contacts)

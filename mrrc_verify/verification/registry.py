@@ -10,6 +10,8 @@ from mrrc_verify.verification.backend import Backend
 
 
 class BackendStatus(NamedTuple):
+    """Whether a back end can run here."""
+
     name: str
     available: bool
     detail: str
@@ -35,12 +37,13 @@ def get_backend(backend: str | Backend | None = None) -> Backend:
     """A back end by name; by default `spot`, or `reference` where Spot is missing."""
     if isinstance(backend, Backend):
         return backend
-    found: Backend = instantiate("backends", backend or _default(), "back end", Backend)
+    name = backend or _default_name()
+    found: Backend = instantiate("backends", name, "back end", Backend)
     return found
 
 
 @cache
-def _default() -> str:
+def _default_name() -> str:
     if _status("spot").available:
         return "spot"
     warn("Spot is not installed; using the slower reference back end")

@@ -12,7 +12,12 @@ from mrrc_verify.problem.run import Run
 from mrrc_verify.verification.automaton import Acceptance
 from mrrc_verify.verification.collisions import banned_by
 
-_FLEET = 6  # past so many robots, handshakes against collisions are slow to find, and dear
+# Past so many robots, handshakes against collisions are slow to find, and send many messages.
+_MOST_ROBOTS_FOR_HANDSHAKES = 6
+# Handshakes that send more than this are so dear that signals are worth a try.
+_MOST_MESSAGES_A_ROBOT = 2
+_FORMULA_WIDTH = 70  # characters
+
 DEADLOCK_ADVICE = (
     "Drop one of these waits, or let `mrrc-verify sync --signals` find a plan that holds."
 )
@@ -26,15 +31,24 @@ def broken_in_lockstep(mission: Mission, run: Run) -> Formula | None:
 
 def in_words(part: Formula, mission: Mission, requirements: Sequence[Requirement]) -> str:
     """What it means that this conjunct is false."""
-    if (name := name_of(part, requirements)) is not None:
-        return f"requirement {name!r} is broken: {shortened(part, 70)} is false"
-    return str(banned_by(part, mission) or f"{shortened(part, 70)} is false")
+    is_false = f"{shortened(part, _FORMULA_WIDTH)} is false"
+    name = name_of(part, requirements)
+    if name is not None:
+        return f"requirement {name!r} is broken: {is_false}"
+    if collision := banned_by(part, mission):
+        return str(collision)
+    return is_false
 
 
 def another_plan(problem: Problem, acceptance: Acceptance) -> str:
-    fleet = problem.avoid_collisions and len(problem.team) > _FLEET
-    option = " --signals" * bool(problem.signals or fleet)
-    option = " --acceptance paper" if acceptance == "paper" else option
+    """The advice for a run that holds under some other sync plan."""
+    is_fleet = problem.avoid_collisions and len(problem.team) > _MOST_ROBOTS_FOR_HANDSHAKES
+    if acceptance == "paper":
+        option = " --acceptance paper"
+    elif problem.signals or is_fleet:
+        option = " --signals"
+    else:
+        option = ""
     return (
         f"Other timings may break it too. `mrrc-verify sync{option}` finds a whole plan that "
         "holds, in one step."
@@ -42,6 +56,7 @@ def another_plan(problem: Problem, acceptance: Acceptance) -> str:
 
 
 def another_run(problem: Problem) -> str:
+    """The advice for a run that breaks the mission even in lockstep."""
     if problem.has_world:
         return "`mrrc-verify plan` looks for another run."
     return "Change the run or the formula; given a `graph`, `mrrc-verify plan` looks for a run."
@@ -50,6 +65,6 @@ def another_run(problem: Problem) -> str:
 def costly(problem: Problem) -> list[str]:
     """A line that points to signals, if handshakes send far more than a message a robot."""
     messages = problem.require_run().messages(problem.sync or ())
-    if problem.signals or max(messages) <= 2 * len(problem.team):
+    if problem.signals or max(messages) <= _MOST_MESSAGES_A_ROBOT * len(problem.team):
         return []
     return ["  --signals finds a plan of one-way signals, which mostly needs far fewer messages"]

@@ -1,7 +1,7 @@
-"""What a verdict does not cover. These are no warnings, since each may well be meant."""
+"""What a verdict does not cover. These are not warnings, since each may well be meant."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.display import shortened
@@ -17,10 +17,28 @@ from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.explanation.vacuity import constants
 from mrrc_verify.verification.settings import CheckSettings
 
-_SECONDS_FOR_CHECKS = 10  # a note is not worth a longer wait
+# A note is not worth a longer wait than this, nor more of the time that is left.
+_SECONDS_FOR_CHECKS = 10
+_SHARE_FOR_CHECKS = 0.5
+
+_PREMISE_WIDTH = 60  # characters
+
+
+class _ConditionalRule(NamedTuple):
+    """A requirement that asks for something only if its premise is met."""
+
+    requirement: Requirement
+    premise: Formula
+    never_triggered: Formula
+    """The formula which says that the premise is not met wherever the rule applies."""
+
+    def __str__(self) -> str:
+        premise = shortened(self.premise, _PREMISE_WIDTH)
+        return f"{self.requirement} (its premise, {premise}, is never met)"
 
 
 def notes_on_any_verdict(problem: Problem) -> tuple[str, ...]:
+    """The notes that apply whether or not the plan holds."""
     if problem.avoid_collisions or len(problem.team) < 2 or not any(radii_of(problem)):
         return ()
     return ("bodies were not checked against each other: that takes `avoid_collisions: true`",)
@@ -29,44 +47,49 @@ def notes_on_any_verdict(problem: Problem) -> tuple[str, ...]:
 def notes_on_holds(
     problem: Problem, settings: CheckSettings, deadline: Deadline
 ) -> tuple[str, ...]:
-    """For a plan that holds. A rule is named only if it is proven that no timing triggers it."""
-    candidates = list(_untriggered_in_lockstep(problem))
+    """The notes on a plan that holds. A rule is named only if no timing can trigger it."""
+    candidates = _untriggered_in_lockstep(problem)
     if not candidates:
         return notes_on_any_verdict(problem)
     backend = None if settings.backend == "all" else settings.backend
-    until = deadline.share(0.5).at_most(_SECONDS_FOR_CHECKS)
+    until = deadline.share(_SHARE_FOR_CHECKS).at_most(_SECONDS_FOR_CHECKS)
     checker = Checker(problem, replace(settings, backend=backend, reduce=True), until)
-    fixed: dict[Formula, Formula] = {
+    constant_atoms: dict[Formula, Formula] = {
         constant.atom: Const(constant.value) for constant in constants(problem.mission, checker.run)
     }
-    notes = [
-        f"never triggered: {requirement} (its premise, {shortened(premise, 60)}, is never met)"
-        for requirement, premise, never in candidates
-        if normal_form(substitute(never, fixed.get)) == TRUE or _is_proven(checker, never)
-    ]
-    return (*notes_on_any_verdict(problem), *notes)
+    notes = list(notes_on_any_verdict(problem))
+    for rule in candidates:
+        simplified = normal_form(substitute(rule.never_triggered, constant_atoms.get))
+        if simplified == TRUE or _is_proven(checker, rule.never_triggered):
+            notes.append(f"never triggered: {rule}")
+    return tuple(notes)
 
 
-def _untriggered_in_lockstep(problem: Problem) -> Iterator[tuple[Requirement, Formula, Formula]]:
-    """Each such rule, its premise, and the formula which says that the premise never holds."""
-    rules = [
-        (requirement, premise, never)
-        for requirement in requirements_of(problem)
-        for premise, never in dict(_premises(requirement.formula)).items()
-    ]
-    if rules:
-        run = problem.require_run()
-        lockstep = evaluator(problem.mission, run.prefix, run.suffix)
-        yield from (rule for rule in rules if lockstep.holds(rule[2]))
+def _untriggered_in_lockstep(problem: Problem) -> list[_ConditionalRule]:
+    """The rules whose premise the run itself never meets."""
+    rules = []
+    for requirement in requirements_of(problem):
+        rules += _conditional_rules(requirement)
+    if not rules:
+        return []
+    run = problem.require_run()
+    lockstep = evaluator(problem.mission, run.prefix, run.suffix)
+    return [rule for rule in rules if lockstep.holds(rule.never_triggered)]
 
 
-def _premises(formula: Formula) -> Iterator[tuple[Formula, Formula]]:
-    for conjunct in conjuncts(formula):
+def _conditional_rules(requirement: Requirement) -> list[_ConditionalRule]:
+    """One rule for each different premise among the requirement's conjuncts."""
+    by_premise = {}
+    for conjunct in conjuncts(requirement.formula):
         always = operands_of("G", conjunct)
         premise = _premise(always[0] if always else conjunct)
-        if premise is not None:
-            absent = op("!", premise)
-            yield premise, op("G", absent) if always else absent
+        if premise is None:
+            continue
+        never_triggered = op("!", premise)
+        if always:
+            never_triggered = op("G", never_triggered)
+        by_premise[premise] = _ConditionalRule(requirement, premise, never_triggered)
+    return list(by_premise.values())
 
 
 def _premise(rule: Formula) -> Formula | None:

@@ -10,33 +10,54 @@ from typing import NamedTuple
 
 from mrrc_verify.base.display import WIDTH, listing
 from mrrc_verify.formula import Atom, Mission, Proposition, propositions
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Run
 
 _MOST_NOTES = 5
+_MOST_NAMES = 3  # of robots beside one atom
+_CONSTANTS_HEADING = "  never changes: "
 
 
-class Constant(NamedTuple):
+class ConstantAtom(NamedTuple):
+    """An atom that has one truth value throughout every execution."""
+
     atom: Proposition
     value: bool
     entrants: tuple[str, ...]
     """The robots that count towards the atom, and are ever in its region."""
 
     def __str__(self) -> str:
-        claim = f"{self.atom} is {'always' if self.value else 'never'} true"
-        if isinstance(self.atom, Atom) or len(self.entrants) > 3:
+        how_often = "always" if self.value else "never"
+        claim = f"{self.atom} is {how_often} true"
+        if isinstance(self.atom, Atom) or len(self.entrants) > _MOST_NAMES:
             return claim
-        who = f"only {' and '.join(self.entrants)}" if self.entrants else "no robot"
-        return f"{claim} ({who} there)"
+        if not self.entrants:
+            return f"{claim} (no robot there)"
+        return f"{claim} (only {' and '.join(self.entrants)} there)"
 
 
-def constants(mission: Mission, run: Run) -> Iterator[Constant]:
-    cells_of = Counter(robot for robots in run.visitors.values() for robot in robots)
+def constants(mission: Mission, run: Run) -> Iterator[ConstantAtom]:
+    """The atoms of the mission that no timing of the run can change."""
+    cells_in_all = Counter(robot for robots in run.visitors.values() for robot in robots)
     for atom in propositions(mission.formula):
-        concerned, region = mission.concerned(atom), mission.regions[atom.region]
-        inside = Counter(r for cell in region for r in run.visitors.get(cell, ()) if r in concerned)
-        fewest = sum(cells == cells_of[robot] for robot, cells in inside.items())
-        if len(values := set(map(atom.accepts, range(fewest, len(inside) + 1)))) == 1:
-            yield Constant(atom, values.pop(), tuple(mission.robots[r] for r in sorted(inside)))
+        cells_inside = _cells_visited_in_region(mission, run, atom)
+        entrants = sorted(cells_inside)
+        never_leave = [robot for robot in entrants if cells_inside[robot] == cells_in_all[robot]]
+        values = {atom.accepts(count) for count in range(len(never_leave), len(entrants) + 1)}
+        if len(values) == 1:
+            names = tuple(mission.robots[robot] for robot in entrants)
+            yield ConstantAtom(atom, values.pop(), names)
+
+
+def _cells_visited_in_region(mission: Mission, run: Run, atom: Proposition) -> Counter[RobotIndex]:
+    """For each robot that counts towards the atom, how many cells of its region it visits."""
+    concerned = mission.concerned(atom)
+    visits: Counter[RobotIndex] = Counter()
+    for cell in mission.regions[atom.region]:
+        for robot in run.visitors.get(cell, ()):
+            if robot in concerned:
+                visits[robot] += 1
+    return visits
 
 
 def caveats(mission: Mission, run: Run, notes: Sequence[str]) -> list[str]:
@@ -45,7 +66,7 @@ def caveats(mission: Mission, run: Run, notes: Sequence[str]) -> list[str]:
     if len(notes) > _MOST_NOTES:
         lines.append(f"  and {len(notes) - _MOST_NOTES} more such notes; --json has all")
     # A region that is avoided is the least surprising, so it comes last.
-    found = sorted(constants(mission, run), key=lambda each: isinstance(each.atom, Atom))
+    found = sorted(constants(mission, run), key=lambda constant: isinstance(constant.atom, Atom))
     if found:
-        lines.append(f"  never changes: {listing(found, WIDTH - 17)}")
+        lines.append(_CONSTANTS_HEADING + listing(found, WIDTH - len(_CONSTANTS_HEADING)))
     return lines

@@ -1,98 +1,141 @@
 """Turns an execution of a projection into one of the whole team, in the user's cells.
 
-Before each step that the formula sees, it makes the unseen moves which that step waits for, and in
-the cycle it keeps the unseen robots going. Unseen moves change no atom, so the word stays the same
-up to stuttering. The caller replays the result all the same.
+Before each visible step, it makes the invisible moves which that step waits for. In the cycle it
+keeps the other robots going too, so that the result is fair. Invisible moves change no atom, so the
+word stays the same up to stuttering. The caller replays the result all the same.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from mrrc_verify.base.errors import InternalError
+from mrrc_verify.problem.numbering import Instant, RobotIndex
 from mrrc_verify.problem.run import Cells
 from mrrc_verify.verification.automaton import State, TeamAutomaton
 from mrrc_verify.verification.backend import Execution
+from mrrc_verify.verification.programs import Instruction, ProgramCounter
 from mrrc_verify.verification.reductions.projection import Projection
+from mrrc_verify.verification.unfolding import Group
 
 
 def lift(execution: Execution, projection: Projection, automaton: TeamAutomaton) -> Execution:
     """An execution of `automaton` whose projection has the same word, up to stuttering."""
+    moving = _moving_in_cycle(execution, projection)
+    invisible_components = [group for group in automaton.crews if moving.isdisjoint(group)]
+
     lifter = _Lifter(projection, automaton)
     lifter.follow((*execution.prefix, execution.cycle[0]))
-    moving = {
-        robot
-        for robot, track in zip(projection.robots, zip(*execution.cycle, strict=True), strict=True)
-        if len(set(track)) > 1
-    }
-    unseen = [crew for crew in automaton.crews if moving.isdisjoint(crew)]
-    starts: dict[State, int] = {}
-    while lifter.path[-1] not in starts:
-        starts[lifter.path[-1]] = len(lifter.path) - 1
+    # Go round the reduced cycle until the whole team begins it in a state in which it did before.
+    began_at: dict[State, Instant] = {}
+    while lifter.state not in began_at:
+        began_at[lifter.state] = len(lifter.path) - 1
         lifter.follow((*execution.cycle, execution.cycle[0]))
-        lifter.go_round(unseen)
-    word, loop = tuple(map(automaton.cells, lifter.path)), starts[lifter.path[-1]]
-    return Execution(word[:loop], word[loop:-1] or word[-1:])
+        lifter.go_round(invisible_components)
+
+    cycle_start = began_at[lifter.state]
+    word = [automaton.cells(state) for state in lifter.path]
+    if len(word) - 1 > cycle_start:
+        word.pop()  # it is the first tuple of the cycle again
+    return Execution(tuple(word[:cycle_start]), tuple(word[cycle_start:]))
+
+
+def _moving_in_cycle(execution: Execution, projection: Projection) -> set[RobotIndex]:
+    """The robots of the whole team that make a visible move in the execution's cycle."""
+    moving = set()
+    for index, robot in enumerate(projection.robots):
+        labels = {cells[index] for cells in execution.cycle}
+        if len(labels) > 1:
+            moving.add(robot)
+    return moving
 
 
 class _Lifter:
+    """Builds a path of the whole team's automaton."""
+
     def __init__(self, projection: Projection, automaton: TeamAutomaton) -> None:
-        self.projection = projection
-        self.automaton = automaton
+        self._projection = projection
+        self._automaton = automaton
         self.path = [automaton.initial]
-
-    def visible(self, robot: int) -> bool:
-        """Whether the robot's next instruction changes what the formula sees."""
-        program = self.automaton.programs[robot]
-        now = program[self.path[-1][robot]]
-        look = self.projection.look
-        return look(robot, now.cell) != look(robot, program[now.next].cell)
-
-    def quiet_groups(self) -> list[tuple[int, ...]]:
-        groups = self.automaton.enabled(self.path[-1])
-        return [group for group in groups if not any(map(self.visible, group))]
-
-    def fire(self, groups: list[tuple[int, ...]]) -> None:
-        self.path.append(self.automaton.step(self.path[-1], groups))
+        self.state = automaton.initial
+        """The last state of the path."""
 
     def follow(self, word: Sequence[Cells]) -> None:
+        """Make the visible moves of this word of the reduced run."""
         for before, after in pairwise(word):
-            changes = zip(self.projection.robots, before, after, strict=True)
-            if movers := {robot for robot, here, there in changes if here != there}:
-                self.step(movers)
+            changes = zip(self._projection.robots, before, after, strict=True)
+            movers = {robot for robot, here, there in changes if here != there}
+            if movers:
+                self._move_visibly(movers)
 
-    def step(self, movers: set[int]) -> None:
-        """Make the unseen moves that these robots need first, and then their seen ones."""
+    def go_round(self, components: list[Group]) -> None:
+        """For fairness, move each of these components on until it is where it has been before."""
+        visited = {component: {_counters(self.state, component)} for component in components}
         while True:
-            groups = [g for g in self.automaton.enabled(self.path[-1]) if movers.intersection(g)]
-            ready = {robot for group in groups for robot in group if self.visible(robot)}
-            if ready >= movers:
-                self.fire(groups)
+            unfinished = {robot for component in visited for robot in component}
+            groups = self._invisible_groups(unfinished)
+            if not groups:
                 return
-            needed = self.awaited(movers - ready)
-            if not (groups := [g for g in self.quiet_groups() if needed.intersection(g)]):
-                raise InternalError("a reduced counterexample does not lift to the whole team")
-            self.fire(groups)
-
-    def awaited(self, robots: set[int]) -> set[int]:
-        """These robots, and all that they wait for."""
-        queue, needed = list(robots), set(robots)
-        for robot in queue:
-            now = self.automaton.programs[robot][self.path[-1][robot]]
-            queue += (new := ({now.sender} if now.kind == "await" else set(now.party)) - needed)
-            needed |= new
-        return needed
-
-    def go_round(self, crews: list[tuple[int, ...]]) -> None:
-        """For fairness, move each of these crews on until it is where it has been before."""
-        been = {crew: {tuple(self.path[-1][i] for i in crew)} for crew in crews}
-        while True:
-            active = {robot for crew in been for robot in crew}
-            if not (groups := [g for g in self.quiet_groups() if active.intersection(g)]):
-                return
-            self.fire(groups)
-            for crew in list(been):
-                before, now = (tuple(state[i] for i in crew) for state in self.path[-2:])
-                if now != before and now in been[crew]:
-                    del been[crew]
+            previous = self.state
+            self._step(groups)
+            for component in list(visited):
+                counters = _counters(self.state, component)
+                has_moved = counters != _counters(previous, component)
+                if has_moved and counters in visited[component]:
+                    del visited[component]
                 else:
-                    been[crew].add(now)
+                    visited[component].add(counters)
+
+    def _move_visibly(self, movers: set[RobotIndex]) -> None:
+        """Make the invisible moves that these robots need first, and then their visible ones."""
+        while True:
+            groups = self._enabled_groups(movers)
+            ready = {robot for group in groups for robot in group if self._is_visible(robot)}
+            if ready >= movers:
+                self._step(groups)
+                return
+            groups = self._invisible_groups(self._with_awaited(movers - ready))
+            if not groups:
+                raise InternalError("a reduced counterexample does not lift to the whole team")
+            self._step(groups)
+
+    def _step(self, groups: list[Group]) -> None:
+        self.state = self._automaton.step(self.state, groups)
+        self.path.append(self.state)
+
+    def _instruction(self, robot: RobotIndex) -> Instruction:
+        return self._automaton.programs[robot][self.state[robot]]
+
+    def _is_visible(self, robot: RobotIndex) -> bool:
+        """Whether the robot's next instruction changes what the formula sees."""
+        instruction = self._instruction(robot)
+        following = self._automaton.programs[robot][instruction.next]
+        label = self._projection.label
+        return label(robot, instruction.cell) != label(robot, following.cell)
+
+    def _enabled_groups(self, robots: set[RobotIndex]) -> list[Group]:
+        """The groups that can step, and that include one of these robots."""
+        groups = self._automaton.enabled(self.state)
+        return [group for group in groups if not robots.isdisjoint(group)]
+
+    def _invisible_groups(self, robots: set[RobotIndex]) -> list[Group]:
+        """Those of `_enabled_groups` whose step the formula does not see."""
+        groups = self._enabled_groups(robots)
+        return [group for group in groups if not any(map(self._is_visible, group))]
+
+    def _with_awaited(self, robots: set[RobotIndex]) -> set[RobotIndex]:
+        """These robots, and all that they wait for, directly or through others."""
+        queue = list(robots)
+        found = set(robots)
+        for robot in queue:
+            instruction = self._instruction(robot)
+            if instruction.kind == "await":
+                awaited = {instruction.sender}
+            else:
+                awaited = set(instruction.party)
+            queue += awaited - found
+            found |= awaited
+        return found
+
+
+def _counters(state: State, robots: Collection[RobotIndex]) -> tuple[ProgramCounter, ...]:
+    return tuple(state[robot] for robot in robots)
