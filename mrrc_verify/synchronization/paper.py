@@ -14,17 +14,29 @@ def algorithm_1(run: Run, holds: Callable[[SyncPlan], bool], types: Sequence[Syn
     """A plan that holds, though perhaps not a cheapest one. The fullest plan must hold."""
     if holds(()):
         return ()
-    last = len(run.tuples)
-    for filler in types:
+    for tail_type in types:
         plan: SyncPlan = ()
-        at = last
-        while at > (plan[-1].at if plan else 0):
-            tail = tuple(Moment(later, filler) for later in range(at + 1, last + 1))
-            tried = (Moment(at, type) for type in types)
-            if needed := next((m for m in tried if holds((*plan, m, *tail))), None):
-                plan, at = (*plan, needed), last
-                if holds(plan):
-                    return plan
-            else:
-                at -= 1
+        while moment := _next_moment(run, plan, holds, types, tail_type):
+            plan = (*plan, moment)
+            if holds(plan):
+                return plan
     raise InternalError("Algorithm 1 found no plan, although the fullest one holds")
+
+
+def _next_moment(
+    run: Run,
+    plan: SyncPlan,
+    holds: Callable[[SyncPlan], bool],
+    types: Sequence[SyncType],
+    tail_type: SyncType,
+) -> Moment | None:
+    """The last moment after the plan's with which it holds, if all later ones are `tail_type`."""
+    last = len(run.tuples)
+    kept_until = plan[-1].at if plan else 0
+    for at in range(last, kept_until, -1):
+        tail = tuple(Moment(later, tail_type) for later in range(at + 1, last + 1))
+        for sync_type in types:
+            moment = Moment(at, sync_type)
+            if holds((*plan, moment, *tail)):
+                return moment
+    return None

@@ -7,6 +7,13 @@ from mrrc_verify.base.errors import ProblemError
 
 Method: TypeAlias = Literal["minimum", "paper"]
 
+DEFAULT_WEIGHTS = (1, 2)
+"""Of a weak and a strong moment: the handshakes that each takes."""
+WEIGHT_DECIMALS = 3
+"""Weights have so many decimals at most, so that they scale to whole numbers."""
+_LEAST_WEIGHT = 0.001
+_GREATEST_WEIGHT = 1000
+
 
 @dataclass(frozen=True)
 class SyncSettings:
@@ -24,24 +31,26 @@ class SyncSettings:
     max_delay: float | None = None
     """With signals, the delay allowed over the dependency graph. More of it saves messages."""
     exact: bool = True
-    """With signals, go on to the least for a small run. That can take some seconds."""
+    """With signals, go on to the fewest for a small run. That can take some seconds."""
 
     def __post_init__(self) -> None:
         if self.method not in ("minimum", "paper"):
             raise ProblemError(f"the method is 'minimum' or 'paper', not {self.method!r}")
-        if not all(
-            0.001 <= weight <= 1000 and round(weight, 3) == weight for weight in self.weights
-        ):
+        if not all(map(_is_valid_weight, self.weights)):
             raise ProblemError("a weight lies between 0.001 and 1000, with at most three decimals")
-        if self.signals and (self.method, self.weights) != ("minimum", (1, 2)):
+        if self.signals and (self.method != "minimum" or self.weights != DEFAULT_WEIGHTS):
             raise ProblemError(
                 "--signals counts messages; --method and the weights are for moments"
             )
         if self.max_delay is not None and not self.signals:
             raise ProblemError("--max-delay needs --signals")
-        if self.max_delay is not None and not self.max_delay >= 0:
+        if self.max_delay is not None and not self.max_delay >= 0:  # this refuses NaN too
             raise ProblemError(f"the delay is a share from 0, such as 0.05, not {self.max_delay}")
 
     @property
     def weights(self) -> tuple[float, float]:
         return self.weak_weight, self.strong_weight
+
+
+def _is_valid_weight(weight: float) -> bool:
+    return _LEAST_WEIGHT <= weight <= _GREATEST_WEIGHT and round(weight, WEIGHT_DECIMALS) == weight

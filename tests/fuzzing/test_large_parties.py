@@ -7,7 +7,7 @@ from mrrc_verify.fuzzing import fuzz, interleave
 from mrrc_verify.fuzzing.large_parties import only_execution
 from mrrc_verify.synchronization.sequential import SequentialSearch
 from mrrc_verify.synchronization.signalling import search
-from mrrc_verify.synchronization.signalling.bounds import linked
+from mrrc_verify.synchronization.signalling.bounds import message_lower_bound
 from mrrc_verify.synchronization.signalling.sufficient import OrderSearch
 from tests.support import bare, require_backend, signals
 
@@ -48,8 +48,8 @@ def test_a_search_that_gives_up_and_calls_it_a_proof(monkeypatch):
 @pytest.mark.slow
 def test_a_bound_that_is_too_high_for_a_large_party(monkeypatch):
     def one_too_many(checker, eventual):
-        per_lap, once = linked(checker, eventual)
+        per_lap, once = message_lower_bound(checker, eventual)
         return mv.Traffic(per_lap, once + 1 if once >= 6 else once)
 
-    monkeypatch.setattr(search, "linked", one_too_many)
+    monkeypatch.setattr(search, "message_lower_bound", one_too_many)
     assert "the lower bound is" in found_fault()

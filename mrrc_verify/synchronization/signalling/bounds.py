@@ -5,8 +5,9 @@ those that could break the mission must be linked. If they could break it in any
 repeat and lead both ways, and each of those robots then receives a message in every lap.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import permutations
+from typing import NamedTuple, TypeAlias
 
 import networkx as nx
 from networkx.utils import UnionFind
@@ -16,113 +17,156 @@ from mrrc_verify.formula import Formula, Mission, Proposition, propositions
 from mrrc_verify.formula.rewriting import normal_form
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import op, operands_of
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Plan, Run, Traffic, visitors_of
+from mrrc_verify.synchronization.bitsets import BitSet, from_flags
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.exclusion import Exclusion, Place
 from mrrc_verify.verification.parts import Part
 
 _MOST_POSITIONS = 50_000  # of atoms, over all the words that one conjunct is evaluated on
 
-
-def linked(checker: Checker, eventual: Checker | None) -> Traffic:
-    """`eventual` checks what the formula asks of the laps alone."""
-    pairs, larger = _in_need(eventual, Run((), checker.run.suffix), checker.parts.exclusion)
-    listening, unknown = {robot for pair in pairs for robot in pair}, 0
-    taken = set(listening)
-    for robots in larger:
-        if taken.isdisjoint(robots):
-            unknown += 2
-        taken.update(robots)
-    if listening or unknown:
-        return Traffic(len(listening) + unknown, 0)
-    pairs, larger = _in_need(checker, checker.run, checker.parts.exclusion)
-    once = sum(len(each) - 1 for each in nx.connected_components(nx.Graph(pairs)))
-    if larger:
-        once = max(once, 1)
-    return Traffic(0, once)
+_RobotPair: TypeAlias = tuple[RobotIndex, RobotIndex]
+_KnownCells: TypeAlias = dict[RobotIndex, str]
+"""Where some robots are at one position of a word. The others may be anywhere."""
 
 
-def _in_need(
-    checker: Checker | None, run: Run, exclusion: Exclusion
-) -> tuple[list[list[int]], list[list[int]]]:
-    """Pairs that must be linked, and larger groups in which some must be."""
-    first: dict[Place, int] = {}
-    groups = [
-        [first[place], robot]
-        for cell, robots in run.visitors.items()
-        for robot in robots
-        for place in exclusion.places(robot, cell)
-        if first.setdefault(place, robot) != robot
-    ]
-    if checker and any(len(part.mission.robots) > 1 for part in checker.parts.formula):
-        known: dict[tuple[Formula, Run], list[tuple[int, int]]] = {}
-        for part, _ in checker.failures(checker.clocks(Plan())):
-            if part.projection is None:
-                continue
-            robots = part.projection.robots
-            groups.append(robots)
-            if len(robots) > 2:
-                key = part.mission.formula, part.run
-                if key not in known:
-                    known[key] = list(_pairs(part, checker.deadline))
-                groups += [[robots[a], robots[b]] for a, b in known[key]]
-    return [g for g in groups if len(g) == 2], [g for g in groups if len(g) > 2]
+class _NeededLinks(NamedTuple):
+    pairs: list[_RobotPair]
+    """The two robots of each must be linked."""
+    larger_sets: list[Sequence[RobotIndex]]
+    """Some two robots of each must be linked."""
 
 
-def _pairs(part: Part, deadline: Deadline) -> Iterable[tuple[int, int]]:
+def message_lower_bound(checker: Checker, eventual: Checker | None) -> Traffic:
+    """No plan that holds is cheaper. `eventual` checks what the formula asks of the laps alone."""
+    exclusion = checker.parts.exclusion
+    laps_only = Run((), checker.run.suffix)
+    per_lap = _receivers_per_lap(_needed_links(eventual, laps_only, exclusion))
+    if per_lap:
+        return Traffic(per_lap, 0)
+    return Traffic(0, _messages_to_connect(_needed_links(checker, checker.run, exclusion)))
+
+
+def _receivers_per_lap(needed: _NeededLinks) -> int:
+    """So many robots at least receive a message in every lap."""
+    counted = {robot for pair in needed.pairs for robot in pair}
+    receivers = len(counted)
+    for robots in needed.larger_sets:
+        if counted.isdisjoint(robots):
+            receivers += 2
+        counted.update(robots)
+    return receivers
+
+
+def _messages_to_connect(needed: _NeededLinks) -> int:
+    """It takes n - 1 messages to link n robots."""
+    components = nx.connected_components(nx.Graph(needed.pairs))
+    messages = sum(len(robots) - 1 for robots in components)
+    if needed.larger_sets:
+        return max(messages, 1)
+    return messages
+
+
+def _needed_links(checker: Checker | None, run: Run, exclusion: Exclusion) -> _NeededLinks:
+    """The robots that share a place of this run, or could break a conjunct of the checker's."""
+    needed = _NeededLinks(list(_pairs_sharing_a_place(run, exclusion)), [])
+    if checker is None or all(len(part.mission.robots) <= 1 for part in checker.parts.formula):
+        return needed
+    known_pairs: dict[tuple[Formula, Run], list[_RobotPair]] = {}
+    for part, _ in checker.failures(checker.clocks(Plan())):
+        if part.projection is None:
+            continue
+        robots = part.projection.robots
+        if len(robots) == 2:
+            needed.pairs.append((robots[0], robots[1]))
+        elif len(robots) > 2:
+            needed.larger_sets.append(robots)
+            key = part.mission.formula, part.run
+            if key not in known_pairs:
+                known_pairs[key] = list(_pairs_breaking(part, checker.deadline))
+            for ahead, behind in known_pairs[key]:
+                needed.pairs.append((robots[ahead], robots[behind]))
+    return needed
+
+
+def _pairs_sharing_a_place(run: Run, exclusion: Exclusion) -> Iterator[_RobotPair]:
+    """One visitor of each place that holds one robot, with each of its other visitors."""
+    first_visitor: dict[Place, RobotIndex] = {}
+    for cell, robots in run.visitors.items():
+        for robot in robots:
+            for place in exclusion.places(robot, cell):
+                first = first_visitor.setdefault(place, robot)
+                if first != robot:
+                    yield first, robot
+
+
+def _pairs_breaking(part: Part, deadline: Deadline) -> Iterator[_RobotPair]:
     """Robots of the part that break it if one runs ahead of the other, wherever the rest are."""
     mission, run = part.mission, part.run
-    formula, rows, stops = mission.formula, run.tuples, run.tuples[:1]
-    if lasting := _from_some_time_on(formula):  # then one may be held up anywhere in any lap
-        formula, rows, stops = lasting, run.suffix, run.suffix
-    formula = normal_form(formula)
-    left, linked = _MOST_POSITIONS, UnionFind()
-    entrants = {
-        atom: visitors_of(run, mission.regions[atom.region]).intersection(mission.concerned(atom))
-        for atom in propositions(formula)
-    }
-    cost = len(rows) * len(entrants)
+    invariant = _eventual_invariant(mission.formula)
+    if invariant is None:  # one robot makes its whole run, while the other stays at its start
+        formula = normal_form(mission.formula)
+        rows = run.tuples
+        held_up_rows = run.tuples[:1]
+    else:  # the other may be held up anywhere in any lap
+        formula = normal_form(invariant)
+        rows = run.suffix
+        held_up_rows = run.suffix
+    entrants = {atom: _entrants(atom, mission, run) for atom in propositions(formula)}
+    positions_per_word = len(rows) * len(entrants)
+    positions_left = _MOST_POSITIONS
+    component = UnionFind()
     for ahead, behind in permutations(range(len(mission.robots)), 2):
         deadline.check()
-        for stop in dict.fromkeys(row[behind] for row in stops):
-            if left < cost or linked[ahead] == linked[behind]:
+        for held_up_in in dict.fromkeys(row[behind] for row in held_up_rows):
+            if positions_left < positions_per_word or component[ahead] == component[behind]:
                 break
-            left -= cost
-            word = [{ahead: row[ahead], behind: stop} for row in rows]
-            if not _might_hold(formula, mission, entrants, word):
-                linked.union(ahead, behind)
+            positions_left -= positions_per_word
+            beginning = [{ahead: row[ahead], behind: held_up_in} for row in rows]
+            if not _might_hold(formula, mission, entrants, beginning):
+                component.union(ahead, behind)
                 yield ahead, behind
 
 
-def _from_some_time_on(formula: Formula) -> Formula | None:
-    """The `G p` of `F G p`."""
-    inner = operands_of("F", formula)
-    return inner[0] if inner and operands_of("G", inner[0]) else None
+def _eventual_invariant(formula: Formula) -> Formula | None:
+    """The `G p` of a formula `F G p`."""
+    operands = operands_of("F", formula)
+    if operands and operands_of("G", operands[0]):
+        return operands[0]
+    return None
+
+
+def _entrants(atom: Proposition, mission: Mission, run: Run) -> set[RobotIndex]:
+    """The robots that ever count towards the atom."""
+    return visitors_of(run, mission.regions[atom.region]).intersection(mission.concerned(atom))
 
 
 def _might_hold(
     formula: Formula,
     mission: Mission,
-    entrants: dict[Proposition, set[int]],
-    word: Sequence[dict[int, str]],
+    entrants: dict[Proposition, set[RobotIndex]],
+    beginning: Sequence[_KnownCells],
 ) -> bool:
-    """On a word that begins with these robots in these cells, for a formula in normal form.
+    """False only if the formula, which is in normal form, fails on every word that begins so.
 
-    `entrants` are the robots that ever count towards each atom. An atom and its negation are both
-    taken as true wherever the other robots could make them so, and all robots are free after the
-    given beginning. So if the formula is false, it is false on every such word.
+    An atom and its negation are both taken as true wherever the other robots could make them so.
+    After the beginning comes one position that repeats, at which all robots may be anywhere.
     """
-    true: dict[Formula, int] = {}
+    word = [*beginning, {}]
+    true_at: dict[Formula, BitSet] = {}
     for atom, robots in entrants.items():
-        outcomes = [_outcomes(atom, mission, robots, cells) for cells in [*word, {}]]
-        true[atom] = sum(1 << at for at, each in enumerate(outcomes) if True in each)
-        true[op("!", atom)] = sum(1 << at for at, each in enumerate(outcomes) if False in each)
-    return Evaluator(len(word) + 1, len(word), true.__getitem__, true).holds(formula)
+        values = [_possible_values(atom, mission, robots, cells) for cells in word]
+        true_at[atom] = from_flags(True in possible for possible in values)
+        true_at[op("!", atom)] = from_flags(False in possible for possible in values)
+    return Evaluator(len(word), len(beginning), lambda atom: true_at[atom], true_at).holds(formula)
 
 
-def _outcomes(
-    atom: Proposition, mission: Mission, robots: set[int], cells: dict[int, str]
+def _possible_values(
+    atom: Proposition, mission: Mission, entrants: set[RobotIndex], cells: _KnownCells
 ) -> set[bool]:
-    known = [cell for robot, cell in cells.items() if robot in robots]
-    inside = sum(cell in mission.regions[atom.region] for cell in known)
-    return {atom.accepts(inside + more) for more in range(len(robots) - len(known) + 1)}
+    region = mission.regions[atom.region]
+    known = [cell for robot, cell in cells.items() if robot in entrants]
+    inside = len([cell for cell in known if cell in region])
+    unknown = len(entrants) - len(known)
+    return {atom.accepts(inside + more) for more in range(unknown + 1)}

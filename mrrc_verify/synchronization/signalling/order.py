@@ -1,108 +1,190 @@
-"""The order among steps that a mission needs, before it is decided which signals impose it."""
+"""The partial order on the robots' steps that a mission needs.
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+An order says which steps come before which. It does not yet say which signals impose that.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 import networkx as nx
 
+from mrrc_verify.problem.laps import laps_later, last_moment
+from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, repeats
 from mrrc_verify.verification.exclusion import Exclusion, Place
 
 
-class Step(NamedTuple):
-    """A robot's step from a moment to the next. Moments count on through the laps."""
+class RobotStep(NamedTuple):
+    """One robot's step from a moment to the next. Moments count on through the laps."""
 
-    moment: int
-    robot: int
+    moment: MomentNumber
+    robot: RobotIndex
 
-    def later(self, moments: int) -> "Step":
-        return Step(self.moment + moments, self.robot)
+    def at(self, moment: MomentNumber) -> "RobotStep":
+        """The same robot's step from another moment."""
+        return RobotStep(moment, self.robot)
 
 
 class Precedence(NamedTuple):
-    before: Step
-    after: Step
+    """The step `before` must end before the step `after` begins."""
+
+    before: RobotStep
+    after: RobotStep
 
 
-class Order(NamedTuple):
+Group: TypeAlias = frozenset[RobotStep]
+"""Steps that are taken in one instant, at a strong moment."""
+
+
+class PartialOrder(NamedTuple):
     once: frozenset[Precedence] = frozenset()
+    """The precedences that do not repeat."""
     per_lap: frozenset[Precedence] = frozenset()
-    """Each as it first comes."""
-    groups: frozenset[frozenset[Step]] = frozenset()
-    """Steps that are taken in one instant, at a strong moment."""
+    """The precedences that repeat in every lap, each with the moments at which it first comes."""
+    groups: frozenset[Group] = frozenset()
+
+    @property
+    def precedences(self) -> frozenset[Precedence]:
+        return self.once | self.per_lap
 
 
-def in_lockstep(run: Run, precedences: Iterable[Precedence]) -> Order:
-    """The order of precedences that the run obeys, and that are listed through its second lap."""
-    every = [p for p in precedences if p.before.moment <= len(run.tuples)]
-    once = frozenset(p for p in every if p.before.moment < run.suffix_start)
-    return Order(once, frozenset(every) - once)
+def renumbered(order: PartialOrder, image: Callable[[RobotStep], RobotStep]) -> PartialOrder:
+    """The order with each step replaced by its image, as in another run with the same moves."""
+
+    def images(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
+        return frozenset(Precedence(image(before), image(after)) for before, after in precedences)
+
+    groups = frozenset(frozenset(map(image, group)) for group in order.groups)
+    return PartialOrder(images(order.once), images(order.per_lap), groups)
 
 
-def joined(orders: Iterable[Order]) -> Order:
-    """All of these orders of the run. None waits for a later moment, so a circle is a ring.
+def fold_laps(run: Run, precedences: Iterable[Precedence]) -> PartialOrder:
+    """Sorts precedences into those that come once and those that repeat.
 
-    The steps of a ring become a group.
+    The run must obey them in lockstep. They may be listed through its second lap: those that begin
+    there only repeat those of the first, and are dropped.
     """
-    once, per_lap, groups = (
-        frozenset().union(*all_) for all_ in zip(Order(), *orders, strict=True)
-    )
-    graph = nx.DiGraph(p for p in once | per_lap if p.before.moment == p.after.moment)
+    end = last_moment(run, laps=1)
+    kept = frozenset(p for p in precedences if p.before.moment <= end)
+    once = frozenset(p for p in kept if p.before.moment < run.suffix_start)
+    return PartialOrder(once, kept - once)
+
+
+def combined(orders: Iterable[PartialOrder]) -> PartialOrder:
+    """The order that imposes all of these. Steps that would wait in a cycle become a group."""
+    once: set[Precedence] = set()
+    per_lap: set[Precedence] = set()
+    groups: set[Group] = set()
+    for order in orders:
+        once |= order.once
+        per_lap |= order.per_lap
+        groups |= order.groups
+    merged_groups = _strongly_connected(once | per_lap, groups)
+    group_of = {step: group for group in merged_groups for step in group}
+
+    def between_groups(precedences: set[Precedence]) -> frozenset[Precedence]:
+        return frozenset(p for p in precedences if p.after not in group_of.get(p.before, ()))
+
+    return PartialOrder(between_groups(once), between_groups(per_lap), merged_groups)
+
+
+def _strongly_connected(precedences: set[Precedence], groups: set[Group]) -> frozenset[Group]:
+    """The strongly connected components of several steps, where a group counts as a cycle."""
+    # No step waits for one of a later moment, so every cycle lies within one moment.
+    graph = nx.DiGraph(p for p in precedences if p.before.moment == p.after.moment)
     for group in groups:
         nx.add_cycle(graph, group)
-    rings = [frozenset(each) for each in nx.strongly_connected_components(graph) if len(each) > 1]
-    ring_of = {step: ring for ring in rings for step in ring}
-    once, per_lap = (
-        frozenset(p for p in each if p.after not in ring_of.get(p.before, ()))
-        for each in (once, per_lap)
+    components = nx.strongly_connected_components(graph)
+    return frozenset(frozenset(steps) for steps in components if len(steps) > 1)
+
+
+def visiting_order(run: Run, exclusion: Exclusion) -> PartialOrder:
+    """The order in which each robot leaves a place before its next visitor enters.
+
+    The places are those that hold one robot at a time. The run must keep their visitors apart.
+    """
+    if not exclusion:
+        return PartialOrder()
+    return combined([fold_laps(run, _handovers(run, exclusion))])
+
+
+def _handovers(run: Run, exclusion: Exclusion) -> Iterator[Precedence]:
+    """Each entry into a place that another robot left last, through the second lap."""
+    last_exit: dict[Place, RobotStep] = {}
+    for moment in range(1, last_moment(run, laps=2) + 1):
+        here, there = run.at(moment), run.at(moment + 1)
+        movers = run.movers(moment)
+        exits: dict[Place, RobotStep] = {}
+        for robot in movers:
+            # A move leaves what the opposite move enters.
+            for place in exclusion.gained(robot, there[robot], here[robot]):
+                exits[place] = RobotStep(moment, robot)
+        for place, step in exits.items():
+            if not exclusion.lingers(place):  # then the next visitor may enter in this very step
+                last_exit[place] = step
+        for robot in movers:
+            for place in exclusion.gained(robot, here[robot], there[robot]):
+                before = last_exit.get(place)
+                if before is not None and before.robot != robot:
+                    yield Precedence(before, RobotStep(moment, robot))
+        last_exit |= exits
+
+
+class _NumberedSignal(NamedTuple):
+    """A signal between robots by index. A plan lists its signals in the order of these fields."""
+
+    awaited: MomentNumber
+    receiver: RobotIndex
+    sent: MomentNumber
+    sender: RobotIndex
+
+
+def to_plan(order: PartialOrder, run: Run, team: Sequence[str]) -> Plan:
+    """The plan with a signal for each precedence, and a strong moment for each group.
+
+    A precedence that comes once must have an end in the prefix, or its signal would repeat.
+    """
+    numbered = {_signal_for(precedence, run) for precedence in order.precedences}
+    signals = tuple(
+        PlannedSignal(team[signal.sender], signal.sent, team[signal.receiver], signal.awaited)
+        for signal in sorted(numbered)
     )
-    return Order(once, per_lap, frozenset(rings))
+    moments = tuple(_strong_moment(group, team) for group in sorted(order.groups, key=sorted))
+    return Plan(moments, signals)
 
 
-def visiting_order(run: Run, exclusion: Exclusion) -> Order:
-    """Each robot that leaves a place goes before its next visitor. The run keeps them apart."""
-
-    def handovers() -> Iterator[Precedence]:
-        left: dict[Place, Step] = {}
-        for moment in range(1, len(run.tuples) + len(run.suffix) + 1):
-            here, there, movers = run.at(moment), run.at(moment + 1), run.movers(moment)
-            lost = {
-                place: Step(moment, robot)
-                for robot in movers
-                for place in exclusion.gained(robot, there[robot], here[robot])
-            }
-            left |= {place: step for place, step in lost.items() if not exclusion.lingers(place)}
-            for robot in movers:
-                for before in map(left.get, exclusion.gained(robot, here[robot], there[robot])):
-                    if before and before.robot != robot:
-                        yield Precedence(before, Step(moment, robot))
-            left |= lost
-
-    return joined([in_lockstep(run, handovers())]) if exclusion else Order()
+def _signal_for(precedence: Precedence, run: Run) -> _NumberedSignal:
+    before, after = precedence
+    sent = before.moment + 1  # where the sender's step ends
+    awaited = after.moment
+    if min(sent, awaited) > len(run.tuples):  # a signal must have an end in the first lap
+        sent = laps_later(run, sent, -1)
+        awaited = laps_later(run, awaited, -1)
+    return _NumberedSignal(awaited, after.robot, sent, before.robot)
 
 
-def to_plan(order: Order, run: Run, team: Sequence[str]) -> Plan:
-    """A signal for each precedence. Those that come once must have an end in the prefix."""
-    signals = []
-    for before, after in order.once | order.per_lap:
-        back = len(run.suffix) * (min(before.moment + 1, after.moment) > len(run.tuples))
-        signals.append((after.moment - back, after.robot, before.moment + 1 - back, before.robot))
-    parties = sorted((min(g).moment, sorted(step.robot for step in g)) for g in order.groups)
-    return Plan(
-        tuple(
-            Moment(at, "strong", tuple(team[r] for r in party) if len(party) < len(team) else None)
-            for at, party in parties
-        ),
-        tuple(PlannedSignal(team[a], sent, team[b], at) for at, b, sent, a in sorted(set(signals))),
-    )
+def _strong_moment(group: Group, team: Sequence[str]) -> Moment:
+    at = min(group).moment
+    if len(group) >= len(team):
+        return Moment(at, "strong")
+    robots = sorted(step.robot for step in group)
+    return Moment(at, "strong", tuple(team[robot] for robot in robots))
 
 
-def order_of(plan: Plan, run: Run, team: Sequence[str]) -> Order:
+def order_of(plan: Plan, run: Run, team: Sequence[str]) -> PartialOrder:
     """The order that a plan of signals and strong moments imposes."""
     index = {name: robot for robot, name in enumerate(team)}
-    kinds: tuple[set[Precedence], set[Precedence]] = set(), set()
-    for s in plan.signals:
-        steps = Step(s.sent - 1, index[s.sender]), Step(s.awaited, index[s.receiver])
-        kinds[repeats(run, s)].add(Precedence(*steps))
-    groups = (frozenset(Step(m.at, index[name]) for name in m.robots or team) for m in plan.sync)
-    return Order(frozenset(kinds[0]), frozenset(kinds[1]), frozenset(groups))
+    once: set[Precedence] = set()
+    per_lap: set[Precedence] = set()
+    for signal in plan.signals:
+        before = RobotStep(signal.sent - 1, index[signal.sender])
+        after = RobotStep(signal.awaited, index[signal.receiver])
+        if repeats(run, signal):
+            per_lap.add(Precedence(before, after))
+        else:
+            once.add(Precedence(before, after))
+    groups: set[Group] = set()
+    for moment in plan.sync:
+        party = moment.robots or team
+        groups.add(frozenset(RobotStep(moment.at, index[name]) for name in party))
+    return PartialOrder(frozenset(once), frozenset(per_lap), frozenset(groups))

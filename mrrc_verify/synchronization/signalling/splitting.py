@@ -6,7 +6,7 @@ holds, which costs an evaluation and no check. Those that are left still move to
 """
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
@@ -14,112 +14,141 @@ from mrrc_verify.formula import Mission, Proposition, propositions
 from mrrc_verify.formula.mission import evaluator
 from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
 from mrrc_verify.problem.run import Cells, Run, with_cell
-from mrrc_verify.synchronization.signalling.order import Order
+from mrrc_verify.synchronization.bitsets import BitSet, with_inserted
+from mrrc_verify.synchronization.signalling.order import PartialOrder
 
-_MOST_ATTEMPTS = 8
+_MOST_ATTEMPTS = 8  # for one step, each with the robots in another order
 
 
 @dataclass(frozen=True)
-class _Word:
-    """A lasso, with the positions at which each atom is true as bits."""
+class _LabelledRun:
+    """A run that knows where its atoms are true, so that a new row needs little evaluation."""
 
     mission: Mission
     rows: tuple[Cells, ...]
-    loop: int
-    truth: dict[Proposition, int]
+    prefix_length: int
+    true_at: dict[Proposition, BitSet]
+    """For each atom, the indices of the rows in which it is true."""
 
-    def inserted(self, index: int, row: Cells) -> "_Word":
-        """With a row more, in the step that leads to this index."""
-        truth = {}
-        for atom, bits in self.truth.items():
-            later, earlier = divmod(bits, 1 << index)
-            here = int(self.mission.holds(atom, row))
-            truth[atom] = earlier | here << index | later << index + 1
+    def row(self, index: int) -> Cells:
+        """The row at this index. After the last one, the lap begins again."""
+        if index < len(self.rows):
+            return self.rows[index]
+        return self.rows[self.prefix_length]
+
+    def with_row(self, index: int, row: Cells) -> "_LabelledRun":
+        """The run with one more row, inside the step that leads to this index."""
+        true_at = {
+            atom: with_inserted(indices, index, self.mission.holds(atom, row))
+            for atom, indices in self.true_at.items()
+        }
         rows = (*self.rows[:index], row, *self.rows[index:])
-        loop = self.loop + 1 if index <= self.loop else self.loop
-        return replace(self, rows=rows, loop=loop, truth=truth)
+        prefix_length = self.prefix_length
+        if index <= prefix_length:
+            prefix_length += 1
+        return _LabelledRun(self.mission, rows, prefix_length, true_at)
 
-    def holds(self) -> bool:
-        return Evaluator(len(self.rows), self.loop, self.truth.__getitem__).holds(
-            self.mission.formula
-        )
+    def keeps_mission(self) -> bool:
+        word = Evaluator(len(self.rows), self.prefix_length, lambda atom: self.true_at[atom])
+        return word.holds(self.mission.formula)
 
 
-class _Split(NamedTuple):
-    word: _Word
-    together: list[int]
+class _SplitAttempt(NamedTuple):
+    run: _LabelledRun
+    together: list[RobotIndex]
     """The robots that still move in one step."""
 
 
-def split(problem: Problem, moments: Iterable[int], places: Order, deadline: Deadline) -> Run:
-    """`places` is the order of the visitors of cells and one-robot regions, which is kept."""
+class _SingleMove(NamedTuple):
+    robot: RobotIndex
+    run: _LabelledRun
+    """The run in which that robot's move has a step of its own."""
+
+
+def split_steps(
+    problem: Problem, moments: Iterable[MomentNumber], visits: PartialOrder, deadline: Deadline
+) -> Run:
+    """The problem's run, with the steps from these moments split as far as possible.
+
+    `visits` is the order of the visitors of cells and one-robot regions, which is kept.
+    """
     run, mission = problem.require_run(), problem.mission
     lockstep = evaluator(mission, run.prefix, run.suffix)
-    truth = {atom: lockstep.positions(atom) for atom in propositions(mission.formula)}
-    word = _Word(mission, run.tuples, len(run.prefix), truth)
-    for at in sorted(moments, reverse=True):  # so that the earlier ones keep their numbers
-        word = _Splitter(run, at, places, deadline).best(word)
-    return Run(word.rows[: word.loop], word.rows[word.loop :])
+    true_at = {atom: lockstep.positions(atom) for atom in propositions(mission.formula)}
+    split = _LabelledRun(mission, run.tuples, len(run.prefix), true_at)
+    for moment in sorted(moments, reverse=True):  # so that the earlier ones keep their numbers
+        split = _StepSplitter(run, moment, visits, deadline).best(split)
+    return Run(split.rows[: split.prefix_length], split.rows[split.prefix_length :])
 
 
-class _Splitter:
-    """For the step from one moment to the next."""
+class _StepSplitter:
+    """Splits the step from one moment to the next."""
 
-    def __init__(self, run: Run, at: int, places: Order, deadline: Deadline) -> None:
-        self._run, self._at, self._deadline = run, at, deadline
-        self._rings = {step.robot for ring in places.groups for step in ring if step.moment == at}
-        self._before: dict[int, set[int]] = {robot: set() for robot in run.movers(at)}
-        self._after: dict[int, set[int]] = {robot: set() for robot in run.movers(at)}
-        for before, after in places.once | places.per_lap:
-            if before.moment == after.moment == at:
-                self._before[after.robot].add(before.robot)
-                self._after[before.robot].add(after.robot)
+    def __init__(
+        self, run: Run, moment: MomentNumber, visits: PartialOrder, deadline: Deadline
+    ) -> None:
+        self._moment = moment
+        self._deadline = deadline
+        self._movers = run.movers(moment)
+        self._in_rings: set[RobotIndex] = set()
+        for ring in visits.groups:
+            self._in_rings.update(step.robot for step in ring if step.moment == moment)
+        self._predecessors: dict[RobotIndex, set[RobotIndex]] = {r: set() for r in self._movers}
+        self._successors: dict[RobotIndex, set[RobotIndex]] = {r: set() for r in self._movers}
+        for before, after in visits.precedences:
+            if before.moment == after.moment == moment:
+                self._predecessors[after.robot].add(before.robot)
+                self._successors[before.robot].add(after.robot)
 
-    def best(self, word: _Word) -> _Word:
-        """A robot that goes too early can block others, so the next attempt begins with them."""
-        robots, attempts = self._run.movers(self._at), list[_Split]()
+    def best(self, run: _LabelledRun) -> _LabelledRun:
+        """The attempt that leaves the fewest robots together."""
+        robots = self._movers
+        attempts: list[_SplitAttempt] = []
         while len(attempts) < _MOST_ATTEMPTS:
-            attempt = self._attempt(word, robots)
+            attempt = self._attempt(run, robots)
             if len(attempt.together) <= 1:
-                return attempt.word
+                return attempt.run
             if any(set(attempt.together) == set(earlier.together) for earlier in attempts):
                 break
             attempts.append(attempt)
+            # A robot that goes too early can block others, so the next attempt begins with those.
             robots = attempt.together + [r for r in robots if r not in attempt.together]
-        return min(attempts, key=lambda attempt: len(attempt.together)).word
+        return min(attempts, key=lambda attempt: len(attempt.together)).run
 
-    def _attempt(self, word: _Word, robots: list[int]) -> _Split:
+    def _attempt(self, run: _LabelledRun, robots: list[RobotIndex]) -> _SplitAttempt:
+        """Takes robots off the step greedily, trying them in this order."""
         together = list(robots)
-        index = self._at  # of the row that their step leads to
+        index = self._moment  # of the row that their step leads to
         while len(together) > 1:
-            here = word.rows[index - 1]
-            there = word.rows[index if index < len(word.rows) else word.loop]
-            first = self._taken_off(word, index, together, here, there, self._before)
-            found = first or self._taken_off(word, index, together, there, here, self._after)
-            if found is None:
+            here, there = run.row(index - 1), run.row(index)
+            move = self._single_move(run, index, together, here, there, self._predecessors)
+            if move is not None:
+                index += 1  # it goes first, so the others' step comes a row later
+            else:
+                move = self._single_move(run, index, together, there, here, self._successors)
+            if move is None:
                 break
-            robot, word = found
-            together.remove(robot)
-            if first:
-                index += 1
-        return _Split(word, together)
+            together.remove(move.robot)
+            run = move.run
+        return _SplitAttempt(run, together)
 
-    def _taken_off(
+    def _single_move(
         self,
-        word: _Word,
+        run: _LabelledRun,
         index: int,
-        together: Collection[int],
+        together: Collection[RobotIndex],
         end: Cells,
         other_end: Cells,
-        in_the_way: dict[int, set[int]],
-    ) -> tuple[int, _Word] | None:
-        """A robot that can make its move alone at this end of the step, and the word then."""
+        in_the_way: dict[RobotIndex, set[RobotIndex]],
+    ) -> _SingleMove | None:
+        """The first robot that can make its move alone at this end of the step."""
         for robot in together:
-            if robot in self._rings or not in_the_way[robot].isdisjoint(together):
+            if robot in self._in_rings or not in_the_way[robot].isdisjoint(together):
                 continue
             self._deadline.check()
-            longer = word.inserted(index, with_cell(end, robot, other_end[robot]))
-            if longer.holds():
-                return robot, longer
+            longer = run.with_row(index, with_cell(end, robot, other_end[robot]))
+            if longer.keeps_mission():
+                return _SingleMove(robot, longer)
         return None

@@ -1,55 +1,57 @@
 """Finds an order of the steps that is enough for the mission, with few steps in one instant.
 
-It takes a checker, and gives precedences and groups. Where the formula leaves a group, the run is
-retimed so that its robots move in turn. An order for that run is also one for the given run, since
-each robot makes the same moves in both.
+Where the formula leaves a group, the run is retimed so that the group's robots move in turn. An
+order for the retimed run is also one for the given run, since each robot makes the same moves in
+both.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 
-import networkx as nx
-
 from mrrc_verify.base.errors import LimitError
-from mrrc_verify.problem.laps import lap_of
-from mrrc_verify.problem.run import Run
+from mrrc_verify.problem.laps import lap_of, laps_later
+from mrrc_verify.problem.numbering import MomentNumber
+from mrrc_verify.problem.run import Run, Traffic
 from mrrc_verify.synchronization.sequential import SequentialSearch
-from mrrc_verify.synchronization.signalling.economy import Economy
+from mrrc_verify.synchronization.signalling.conjunct_orders import ConjunctOrders
+from mrrc_verify.synchronization.signalling.minimizer import SignalMinimizer
 from mrrc_verify.synchronization.signalling.order import (
-    Order,
-    Precedence,
-    Step,
-    joined,
+    PartialOrder,
+    RobotStep,
+    combined,
+    renumbered,
     visiting_order,
 )
-from mrrc_verify.synchronization.signalling.requirements import Requirements
-from mrrc_verify.synchronization.signalling.splitting import split
+from mrrc_verify.synchronization.signalling.splitting import split_steps
+from mrrc_verify.synchronization.signalling.trees import with_trees
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.parts import Part
 from mrrc_verify.verification.settings import CheckSettings
 
-_SMALLEST_TREE = 7  # for fewer robots the exact search does as well, and heeds the delay
 # Checking takes time exponential in the robots that go round in any order: seconds for 30 of them.
 _LARGEST_TREE_IN_A_LAP = 26
 
 
 class OrderSearch:
+    """One search, for the checker's run."""
+
     def __init__(
-        self, checker: Checker, economy: Economy, weak_only: bool, max_delay: float
+        self, checker: Checker, minimizer: SignalMinimizer, weak_only: bool, max_delay: float
     ) -> None:
-        self._checker, self._economy, self._weak_only = checker, economy, weak_only
-        self._places = visiting_order(checker.run, checker.parts.exclusion)
+        self._checker = checker
+        self._minimizer = minimizer
+        self._weak_only = weak_only
+        self._visits = visiting_order(checker.run, checker.parts.exclusion)
         self._deadline = checker.deadline
         # In a lap, chains wait longer than trees, but those of several steps merge into fewer.
         self._largest_tree = _LARGEST_TREE_IN_A_LAP if math.isfinite(max_delay) else 0
 
-    def run(self) -> Order:
-        order = _sufficient(self._checker, self._economy, self._places, retimed=False)
-        if order != self._places:
-            thinned = _thinned(order, lambda step: step, self._largest_tree)
-            if thinned != order and self._economy.is_prompt(self._economy.plain(thinned)):
-                order = thinned
+    def run(self) -> PartialOrder:
+        """The best order that was found. Even under `weak_only` it may have groups."""
+        order = _sufficient_order(self._checker, self._minimizer, self._visits, retimed=False)
+        if order != self._visits:
+            order = self._with_trees_if_within_delay(order)
         if not self._weak_only:  # this order will do, so leave time to verify it
             self._deadline = self._deadline.share(0.5)
         with suppress(LimitError):  # the order that is known is worth having
@@ -57,126 +59,109 @@ class OrderSearch:
             order = self._better(order, self._after_reordering(order))
         return order
 
-    def _better(self, order: Order, other: Order | None) -> Order:
+    def _with_trees_if_within_delay(self, order: PartialOrder) -> PartialOrder:
+        simpler = with_trees(order, lambda step: step, self._largest_tree)
+        if simpler == order:
+            return order
+        if self._minimizer.is_within_delay(self._minimizer.unmerged_plan(simpler)):
+            return simpler
+        return order
+
+    def _better(self, order: PartialOrder, other: PartialOrder | None) -> PartialOrder:
         if other is None:
             return order
         if self._weak_only and not other.groups:
             return other
-        run, plain = self._checker.run, self._economy.plain
-        return min(order, other, key=lambda each: run.messages(*plain(each)))
+        return min(order, other, key=self._messages)
 
-    def _after_splitting(self, order: Order) -> Order | None:
-        """Each step that has a group of the formula's is split in place."""
-        checker, moments, found = self._checker, set[int](), None
+    def _messages(self, order: PartialOrder) -> Traffic:
+        plan = self._minimizer.unmerged_plan(order)
+        return self._checker.run.messages(plan.sync, plan.signals)
+
+    def _after_splitting(self, order: PartialOrder) -> PartialOrder | None:
+        """An order found by splitting each step at which the formula has a group."""
+        split_moments: set[MomentNumber] = set()
+        found = None
         while True:
-            more = {min(group).moment for group in order.groups - self._places.groups} - moments
-            if not more:
+            moments = {min(group).moment for group in order.groups - self._visits.groups}
+            if moments <= split_moments:
                 return found
-            moments |= more
-            retimed = split(checker.problem, moments, self._places, self._deadline)
-            if retimed == checker.run:
+            split_moments |= moments
+            retimed = split_steps(
+                self._checker.problem, split_moments, self._visits, self._deadline
+            )
+            if retimed == self._checker.run:
                 return None
-            order = found = self._by_way_of(retimed)
+            found = self._order_from(retimed)
+            order = found
 
-    def _after_reordering(self, order: Order) -> Order | None:
-        """Moves may change places with those of other steps. A ring is left alone if it may be."""
-        allowed = frozenset() if self._weak_only else self._places.groups
-        if order.groups <= allowed:
+    def _after_reordering(self, order: PartialOrder) -> PartialOrder | None:
+        """An order found by letting moves change places with those of other steps."""
+        # The rings of the run are left alone, unless no strong moment is allowed.
+        tolerated = frozenset() if self._weak_only else self._visits.groups
+        if order.groups <= tolerated:
             return None
         retimed = SequentialSearch(self._checker.problem, self._deadline).retimed()
-        return None if retimed is None else self._by_way_of(retimed)
+        if retimed is None:
+            return None
+        return self._order_from(retimed)
 
-    def _by_way_of(self, retimed: Run) -> Order:
+    def _order_from(self, retimed: Run) -> PartialOrder:
         """An order for the retimed run, in the steps of the given one."""
-        given = self._checker
-        problem = given.problem.replace(run=retimed, sync=None, signals=None)
-        checker = Checker(problem, CheckSettings(given.backend, reduce=True), self._deadline)
-        places = visiting_order(retimed, checker.parts.exclusion)
-        order = _sufficient(checker, Economy(problem, Order(), math.inf), places, retimed=True)
-        given.checks += checker.checks
-        origins = _origins(retimed, given.run)
+        given_run = self._checker.run
+        order = self._order_of_retimed(retimed)
+        origins = dict(zip(_moves_by_robot(retimed), _moves_by_robot(given_run), strict=True))
 
-        def origin(step: Step) -> Step:
-            first = origins[Step(retimed.wrap(step.moment), step.robot)]
-            return first.later(lap_of(retimed, step.moment) * len(given.run.suffix))
+        def origin(step: RobotStep) -> RobotStep:
+            in_first_lap = origins[step.at(retimed.wrap(step.moment))]
+            lap = lap_of(retimed, step.moment)
+            return step.at(laps_later(given_run, in_first_lap.moment, lap))
 
-        def translated(precedences: frozenset[Precedence]) -> frozenset[Precedence]:
-            return frozenset(Precedence(origin(a), origin(b)) for a, b in precedences)
+        return renumbered(with_trees(order, origin, self._largest_tree), origin)
 
-        once, per_lap, groups = _thinned(order, origin, self._largest_tree)
-        groups = frozenset(frozenset(map(origin, group)) for group in groups)
-        return Order(translated(once), translated(per_lap), groups)
+    def _order_of_retimed(self, retimed: Run) -> PartialOrder:
+        problem = self._checker.problem.replace(run=retimed, sync=None, signals=None)
+        settings = CheckSettings(self._checker.backend, reduce=True)
+        checker = Checker(problem, settings, self._deadline)
+        visits = visiting_order(retimed, checker.parts.exclusion)
+        minimizer = SignalMinimizer(problem, PartialOrder(), max_delay=math.inf)
+        order = _sufficient_order(checker, minimizer, visits, retimed=True)
+        self._checker.checks += checker.checks
+        return order
 
 
-def _sufficient(checker: Checker, economy: Economy, places: Order, retimed: bool) -> Order:
-    """The order in cells and one-robot regions, and what each conjunct needs beyond it.
+def _sufficient_order(
+    checker: Checker, minimizer: SignalMinimizer, visits: PartialOrder, retimed: bool
+) -> PartialOrder:
+    """The order of the visits to cells and one-robot regions, and what each conjunct needs besides.
 
-    Two of these may want one moment's steps in opposite orders. Those become a group, and a
+    Two of these may want one moment's steps in opposite orders. Those steps become a group, and a
     conjunct that this breaks is asked again.
     """
-
-    def failing(order: Order) -> list[Part]:
-        return [part for part, _ in checker.failures(checker.clocks(economy.plain(order)))]
-
     if all(len(part.mission.robots) == 1 for part in checker.parts.formula):
-        return places  # no timing changes what a single robot does
-    requirements = Requirements(checker, retimed)
-    answers = {id(part): requirements.of(part, keep_groups=False) for part in failing(places)}
+        return visits  # no timing changes what a single robot does
+
+    def failing(order: PartialOrder) -> list[Part]:
+        clocks = checker.clocks(minimizer.unmerged_plan(order))
+        return [part for part, _ in checker.failures(clocks)]
+
+    conjunct_orders = ConjunctOrders(checker, retimed)
+    by_part = {id(part): conjunct_orders.of(part, keep_groups=False) for part in failing(visits)}
     while True:
-        order = joined([places, *answers.values()])
-        kept = all(o.once <= order.once and o.per_lap <= order.per_lap for o in answers.values())
-        again = {
-            id(p): requirements.of(p, keep_groups=True) for p in (() if kept else failing(order))
-        }
-        if again.items() <= answers.items():
+        order = combined([visits, *by_part.values()])
+        if _keeps_precedences(order, by_part.values()):
             return order
-        answers |= again
+        revised = {id(part): conjunct_orders.of(part, keep_groups=True) for part in failing(order)}
+        if revised.items() <= by_part.items():
+            return order
+        by_part |= revised
 
 
-def _origins(retimed: Run, run: Run) -> dict[Step, Step]:
-    """For each move of the retimed run, the same move of the given one."""
-
-    def moves(of: Run) -> list[Step]:
-        steps = [Step(at, robot) for at in of.moments for robot in of.movers(at)]
-        return sorted(steps, key=lambda step: step.robot)
-
-    return dict(zip(moves(retimed), moves(run), strict=True))
+def _keeps_precedences(order: PartialOrder, others: Iterable[PartialOrder]) -> bool:
+    return all(other.once <= order.once and other.per_lap <= order.per_lap for other in others)
 
 
-def _thinned(order: Order, origin: Callable[[Step], Step], largest_tree_in_a_lap: int) -> Order:
-    """An order that implies this one, with a tree for many moves that share a step of the run.
-
-    If several robots each wait for several others, n - 1 signals through some of them will do.
-    Merging cannot find that within one step. `origin` gives each move's step in the given run.
-    More moves of a lap than `largest_tree_in_a_lap` are put in a plain chain.
-    """
-    grouped = {step for group in order.groups for step in group}
-
-    def fewer(precedences: frozenset[Precedence], largest_tree: float) -> frozenset[Precedence]:
-        within = [p for p in precedences if origin(p.before).moment == origin(p.after).moment]
-        graph, kept = nx.DiGraph(within), set(precedences)
-        for steps in nx.weakly_connected_components(graph):
-            if len(steps) < _SMALLEST_TREE or not steps.isdisjoint(grouped):
-                continue
-            component = nx.transitive_reduction(graph.subgraph(steps))
-            if len(steps) > largest_tree:
-                chain = list(nx.lexicographical_topological_sort(component))
-                kept.difference_update(graph.subgraph(steps).edges)
-                kept.update(map(Precedence, chain, chain[1:]))
-            elif not nx.is_tree(component):
-                kept.difference_update(graph.subgraph(steps).edges)
-                kept.update(_tree(component))
-        return frozenset(kept)
-
-    once, per_lap = fewer(order.once, math.inf), fewer(order.per_lap, largest_tree_in_a_lap)
-    return order._replace(once=once, per_lap=per_lap)
-
-
-def _tree(graph: "nx.DiGraph[Step]") -> Iterator[Precedence]:
-    """The steps in a chain. Those at its start, and those at its end, need not wait in turn."""
-    steps = list(nx.lexicographical_topological_sort(graph))
-    start = next(n for n, step in enumerate(steps) if graph.in_degree(step))
-    end = max(start, *(n for n, step in enumerate(steps) if graph.out_degree(step)))
-    yield from (Precedence(step, steps[start]) for step in steps[:start])
-    yield from (Precedence(steps[n], steps[n + 1]) for n in range(start, end))
-    yield from (Precedence(steps[end], step) for step in steps[end + 1 :])
+def _moves_by_robot(run: Run) -> list[RobotStep]:
+    """The first robot's moves in order, then the second robot's, and so on."""
+    moves = [RobotStep(moment, robot) for moment in run.moments for robot in run.movers(moment)]
+    return sorted(moves, key=lambda step: step.robot)

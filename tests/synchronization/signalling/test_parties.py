@@ -10,7 +10,7 @@ from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.fuzzing import interleave
 from mrrc_verify.pipeline.alternatives import quietest
 from mrrc_verify.problem.run import with_cell
-from mrrc_verify.synchronization import sequential
+from mrrc_verify.synchronization import interleaving
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.settings import CheckSettings
 from tests.support import bare, require_backend
@@ -114,7 +114,7 @@ def test_status_1_comes_with_its_proof(problem, reason):
 def test_a_search_that_gives_up_is_status_3(cli, monkeypatch, words):
     party("G !(count(b) == 4)", "b" * 8).replace(sync=None).save("p.yaml")
     assert cli(*words, "p.yaml", "--weak-only").status == 1
-    monkeypatch.setattr(sequential, "_WORK_OF_A_SEARCH", 0)
+    monkeypatch.setattr(interleaving, "_WORK_OF_A_SEARCH", 0)
     result = cli(*words, "p.yaml", "--weak-only")
     assert result.status == 3 and "--weak-only" in result.err
 
