@@ -1,7 +1,7 @@
 """Finds a minimum-cost hitting set: the cheapest items that include one of every clause.
 
 A primal-dual pass gives a lower bound and a greedy choice. Usually the choice costs no more than
-the bound, which proves it optimal and spares loading a solver. Otherwise an integer program decides.
+the bound, which proves it optimal and spares loading a solver. If not, an integer program decides.
 """
 
 from collections.abc import Callable, Hashable, Sequence

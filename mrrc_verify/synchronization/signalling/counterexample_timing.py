@@ -17,7 +17,7 @@ from mrrc_verify.problem.signals import components
 from mrrc_verify.verification.backend import Execution
 
 _LapRate: TypeAlias = Fraction | float
-"""The laps that a robot makes in one cycle of the execution. Infinite if it has no move in a lap."""
+"""The laps that a robot makes in one cycle of the execution; infinite if a lap has no move."""
 
 
 class _StepTime(NamedTuple):
@@ -44,7 +44,7 @@ class _RobotMoves(NamedTuple):
 
     @property
     def laps_before_cycle(self) -> int:
-        """At least as many whole laps as the robot makes before the execution's cycle."""
+        """How many laps' worth of moves the robot makes before the execution's cycle."""
         if not self.planned.repeated:
             return 0
         return len(self.actual.once) // len(self.planned.repeated)

@@ -198,9 +198,8 @@ class ExactSearch:
                 return True
         self._spend(_WORK_OF_A_GRAPH_TEST)
         plan = self._plan(chosen)
-        if _parties_are_disjoint(plan, self._team) and not has_deadlock(
-            self._run, self._team, plan
-        ):
+        disjoint = _parties_are_disjoint(plan, self._team)
+        if disjoint and not has_deadlock(self._run, self._team, plan):
             return False
         for entry in chosen:
             self._deadlocks.setdefault(entry, []).append(chosen_set)
@@ -228,7 +227,7 @@ class ExactSearch:
         timing = self._counterexample(plan)
         if timing is None:
             return None
-        if not all(timing.obeys(entry) for entry in (*plan.sync, *plan.signals)):
+        if not all(map(timing.obeys, plan.sync)) or not all(map(timing.obeys, plan.signals)):
             raise InternalError("a counterexample gave no clause that excludes its plan")
         clause = from_flags(not timing.obeys(entry) for entry in self._entries)
         self._clauses.append(clause)

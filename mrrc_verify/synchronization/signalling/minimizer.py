@@ -35,6 +35,7 @@ class SignalMinimizer:
         self._team = problem.team
         self._durations = step_durations(problem)
         self._max_delay = max_delay
+        self._time_limit: Array | None = None
         self._dependency_order = dependency_order
         self._dependency_graph = self.unmerged_plan(dependency_order)
         window = self._window_of(self._dependency_graph)
@@ -42,7 +43,6 @@ class SignalMinimizer:
         self._baseline_times = samples.times(window.links)
         # One sample's delay is off by about half the bound, so this takes off two standard errors.
         self._usable_delay = max_delay * (_USABLE_SHARE - samples.count**-0.5)
-        self._time_limit: Array | None = None
         if np.isfinite(max_delay):
             self._time_limit = self._baseline_times * (1 + self._usable_delay)
 
