@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from hypothesis import strategies as st
 
-from mrrc_verify.fuzzing.generators import EXTREME_WEIGHTS, reweighted
+from mrrc_verify.fuzzing.generators import EXTREME_WEIGHTS, one_in, reweighted
 from mrrc_verify.problem import Problem, Robot
 from mrrc_verify.problem.specification import OBJECTIVES
 from mrrc_verify.world import Graph
@@ -61,7 +61,7 @@ def errand_missions(draw: st.DrawFn) -> Problem:
         graph=graph,
         regions=regions | goals,
         robots=tuple(robots),
-        avoid_collisions=size > 1 and draw(st.integers(0, 4)) == 4,
+        avoid_collisions=size > 1 and one_in(draw, 5),
         objective=draw(st.sampled_from((None, *OBJECTIVES[1:]))),
     )
 
@@ -70,7 +70,7 @@ def errand_missions(draw: st.DrawFn) -> Problem:
 def _connected(draw: st.DrawFn, cells: list[str], weights: tuple[float, ...]) -> Graph:
     """A one-way ring or a tree, with a few more edges."""
     order = draw(st.permutations(cells))
-    directed = draw(st.integers(0, 3)) == 3
+    directed = one_in(draw, 4)
     if directed:
         pairs = list(pairwise([*order, order[0]]))
     else:
@@ -85,7 +85,8 @@ def _connected(draw: st.DrawFn, cells: list[str], weights: tuple[float, ...]) ->
 def _with_a_remote_cell(draw: st.DrawFn, cells: list[str]) -> Graph:
     """Only a huge weight leads to the last cell, so that the costs of all runs look alike."""
     near = draw(_connected(cells[:-1], _LIGHT))
-    gate, weight = draw(st.sampled_from(cells[:-1])), draw(st.sampled_from((10**12, 10**15)))
+    gate = draw(st.sampled_from(cells[:-1]))
+    weight = draw(st.sampled_from((10**12, 10**15)))
     edges = [*near.edges, (gate, cells[-1], weight), (cells[-1], gate, weight)]
     return Graph(edges, near.directed, cells)
 
@@ -97,13 +98,13 @@ def _goals(
     """Regions of a cell or two. The first may hold all the cells to which a robot is confined."""
     goals = {}
     places = set(cells).union(*confines)
-    if confines and draw(st.integers(0, 2)) < 2:
+    if confines and not one_in(draw, 3):
         goals["g0"] = frozenset(draw(st.sampled_from(confines)))
         places -= goals["g0"]  # so that this robot has nothing else to do
     order = draw(st.permutations(sorted(places)))
     for number in range(draw(st.integers(9, 11))):
         region = [order[number % len(order)]]
-        if draw(st.integers(0, 7)) == 7:
+        if one_in(draw, 8):
             region.append(draw(st.sampled_from(order)))
         goals[f"g{number + 1}"] = frozenset(region)
     return goals

@@ -23,7 +23,7 @@ from mrrc_verify.problem.run import Cells
 _MOST_STATES = 200_000
 
 
-class _State(NamedTuple):
+class _ErrandState(NamedTuple):
     cells: Cells
     pending: frozenset[int]
     """The goals that are still to be met, by their numbers."""
@@ -94,24 +94,24 @@ class ErrandOptimum:
                     heapq.heappush(queue, (cost + weight, following))
         return None
 
-    def _successors(self, state: _State, parked: bool) -> Iterator[tuple[_State, int]]:
+    def _successors(self, state: _ErrandState, parked: bool) -> Iterator[tuple[_ErrandState, int]]:
         cells, pending, lap_start = state
         if not lap_start:
             if self._keeps(self._in_the_end, cells):
                 # The lap repeats, so it may meet goals in any order.
-                yield _State(cells, (pending | self._each_lap) - self._met(cells), cells), 0
+                yield _ErrandState(cells, (pending | self._each_lap) - self._met(cells), cells), 0
             for following, weight in self._steps(cells):
                 yield self._in_prefix(following, pending), weight
         elif not parked:
             for following, weight in self._steps(cells):
                 if self._keeps(self._in_the_end, following):
-                    yield _State(following, pending - self._met(following), lap_start), weight
+                    yield _ErrandState(following, pending - self._met(following), lap_start), weight
 
-    def _in_prefix(self, cells: Cells, pending: frozenset[int]) -> _State:
+    def _in_prefix(self, cells: Cells, pending: frozenset[int]) -> _ErrandState:
         met = self._met(cells)
         left = pending - met
         too_soon = {goal for goal in pending & met if self._earlier.get(goal) in left}
-        return _State(cells, left | too_soon)
+        return _ErrandState(cells, left | too_soon)
 
     def _keeps(self, rules: list[Formula], cells: Cells) -> bool:
         return all(self._holds(rule, cells) for rule in rules)

@@ -92,14 +92,14 @@ class Schedules:
     def _explore(self) -> None:
         """Search breadth first. `_teams` is the queue, and grows as it is read."""
         max_lead = 2 * len(self._problem.team) if self._problem.signals else 0
-        state_index = {_key(self._teams[0], max_lead): 0}
+        state_index = {_state_key(self._teams[0], max_lead): 0}
         for state, team in enumerate(self._teams):
             actions = list(_possible_actions(team))
             enabled = {robot for action in actions for robot in action.robots}
             edges: list[tuple[StateIndex, Duties]] = []
             for action in actions:
                 successor = self._after(team, action)
-                target = state_index.setdefault(_key(successor, max_lead), len(state_index))
+                target = state_index.setdefault(_state_key(successor, max_lead), len(state_index))
                 if target == len(self._teams):
                     self._teams.append(successor)
                 edges.append((target, frozenset(enabled.difference(action.robots))))
@@ -213,25 +213,37 @@ def _possible_actions(team: Sequence[Coordinator]) -> Iterator[_TeamAction]:
             yield _TeamAction([robot for group in chosen for robot in group], is_move=True)
 
 
-def _key(team: list[Coordinator], far: int) -> Hashable:
+def _state_key(team: Sequence[Coordinator], max_lead: int) -> Hashable:
     """The team's state with its laps counted relatively, so that there are finitely many.
 
-    Signals make the first laps unlike the others, and let a robot get up to `far` laps ahead.
+    Signals make the first laps unlike the others, and let a robot get up to `max_lead` laps
+    ahead. Without signals `max_lead` is 0.
     """
+    return tuple([_robot_key(robot, max_lead) for robot in team])
 
-    def one(robot: Coordinator) -> Hashable:
-        own, due = robot.strategy, robot._next
-        place = min(
-            robot.moves, len(own.prefix) + (robot.moves - len(own.prefix)) % len(own.suffix)
-        )
-        if due is None:
-            return place
-        heard = [
-            (min(2 + far, max(-2 if far else -1, lap - due.lap)), *rest)
-            for lap, *rest in robot._heard.values()
-        ]
-        entry = robot.passed - due.lap * len(own._laps[1])
-        ahead = due.after_moves - robot.moves
-        return place, entry, min(due.lap, 2 if far else 0), ahead, robot._phase, *heard
 
-    return tuple(map(one, team))
+def _robot_key(robot: Coordinator, max_lead: int) -> Hashable:
+    strategy = robot.strategy
+    position = robot.moves
+    if position > len(strategy.prefix):
+        position = len(strategy.prefix) + (position - len(strategy.prefix)) % len(strategy.suffix)
+    upcoming = robot._next
+    if upcoming is None:
+        return position
+
+    if max_lead:  # the first two laps are told from the rest
+        lap = min(upcoming.lap, 2)
+        oldest = -2
+    else:
+        lap = 0
+        oldest = -1
+    newest = max_lead + 2
+    # What each mate has said, by how many laps it lies ahead. Beyond these bounds all are alike.
+    heard = [
+        (min(newest, max(oldest, stamp.lap - upcoming.lap)), stamp.moment, stamp.phase)
+        for stamp in robot._heard.values()
+    ]
+    entries_per_lap = len([entry for entry in strategy.queue if entry.repeats])
+    queue_position = robot.passed - upcoming.lap * entries_per_lap
+    moves_to_go = upcoming.after_moves - robot.moves
+    return position, queue_position, lap, moves_to_go, robot._phase, *heard
