@@ -23,7 +23,7 @@ _CUT_NUMBER = re.compile(r"-?[\d.]+(,\d+)+")
 
 
 @dataclass(frozen=True)
-class _Constant:
+class _NonFiniteNumber:
     """`NaN` or `Infinity`. It passes where nothing reads it, and is no number and no name."""
 
     word: str
@@ -53,7 +53,11 @@ def parse_json(text: str) -> Any:
 
 def _loads(text: str) -> Any:
     return json.loads(
-        text, parse_int=str, parse_float=str, parse_constant=_Constant, object_pairs_hook=_distinct
+        text,
+        parse_int=str,
+        parse_float=str,
+        parse_constant=_NonFiniteNumber,
+        object_pairs_hook=_distinct,
     )
 
 
