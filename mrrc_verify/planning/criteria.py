@@ -1,9 +1,9 @@
 """What makes a run a solution, and what it costs."""
 
 import math
-from collections.abc import Iterator
 
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.durations import Durations
 from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.specification import bodies_of
 from mrrc_verify.verification.contacts import first_contact
@@ -17,23 +17,25 @@ def admits(problem: Problem, run: Run) -> bool:
 
 
 def keeps_formula(problem: Problem, run: Run) -> bool:
+    """Whether the run, in lockstep, satisfies the mission."""
     return problem.mission.satisfied_by(run.prefix, run.suffix)
 
 
 def cost_of(problem: Problem, run: Run) -> float:
-    """The weights of the moves in the prefix and one lap, the closing step included."""
-    return _total([weight for step in _weights(problem, run) for weight in step])
+    """The total weight of the moves in the prefix and one lap, the closing step included."""
+    weights: list[float] = []
+    for moment in run.moments:
+        moves = zip(problem.abstractions, run.at(moment), run.at(moment + 1), strict=True)
+        for system, here, there in moves:
+            if here != there:
+                weights.append(system.successors[here][there])
+    return _total(weights)
 
 
 def time_of(problem: Problem, run: Run) -> float:
-    """The same steps' duration. Each lasts as long as its heaviest move."""
-    return _total([max(step, default=0) for step in _weights(problem, run)])
-
-
-def _weights(problem: Problem, run: Run) -> Iterator[list[float]]:
-    for at in run.moments:
-        moves = zip(problem.abstractions, run.at(at), run.at(at + 1), strict=True)
-        yield [system.successors[here][there] for system, here, there in moves if here != there]
+    """How long the same steps take in lockstep."""
+    durations = Durations(problem)
+    return _total([durations.of_step(run, moment) for moment in run.moments])
 
 
 def _total(weights: list[float]) -> float:
@@ -45,6 +47,6 @@ def _total(weights: list[float]) -> float:
 
 def tidy(cost: float) -> float:
     """A cost without the noise of floating-point sums. A whole number keeps all its digits."""
-    if cost % 1:
-        cost = float(f"{cost:.15g}")
-    return cost if cost % 1 else int(cost)
+    if cost % 1 != 0:
+        cost = float(f"{cost:.15g}")  # the digits that a float always keeps
+    return int(cost) if cost % 1 == 0 else cost

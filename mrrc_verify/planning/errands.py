@@ -9,294 +9,352 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mrrc_verify.formula import Atom, Count, Formula, Op, propositions
-from mrrc_verify.formula.rewriting import at_rest, permanence
-from mrrc_verify.formula.syntax import (
-    FALSE,
-    TRUE,
-    conjunction,
-    disjunction,
-    is_temporal,
-    operands_of,
+from mrrc_verify.formula.rewriting import permanence
+from mrrc_verify.formula.syntax import TRUE, conjunction, is_temporal, operands_of
+from mrrc_verify.planning.normalized import NormalizedMission
+from mrrc_verify.planning.numbering import ErrandIndex, NeedIndex
+from mrrc_verify.planning.patterns import (
+    ResponsePattern,
+    UntilPattern,
+    and_parts,
+    as_response,
+    as_until,
+    final_part,
+    present_part,
 )
-from mrrc_verify.planning.vocabulary import Vocabulary
+from mrrc_verify.problem.numbering import RobotIndex
+
+_NO_ERRAND: ErrandIndex = -1  # of a need, until its errand is added
 
 
 class When(Enum):
+    """When an errand is due."""
+
     ONCE = auto()
     EACH_LAP = auto()
     FOR_GOOD = auto()
 
 
 class Errand(NamedTuple):
-    """Something that must hold at one position."""
+    """Something that must hold at one position of the run."""
 
     when: When
     goal: Formula
-    parent: int | None = None
+    parent: ErrandIndex | None = None
     """The errand that it follows, if any."""
     hold: Formula = TRUE
     """What must hold from the parent, or else the start, until then."""
 
 
 class Option(NamedTuple):
-    robots: frozenset[int]
+    """Some robots and some cells."""
+
+    robots: frozenset[RobotIndex]
     cells: frozenset[str]
+
+    def within(self, other: "Option") -> bool:
+        return self.cells <= other.cells and self.robots <= other.robots
 
 
 class Need(NamedTuple):
     """One robot's part in an errand. Any of an option's robots, in any of its cells, meets it."""
 
-    errand: int
+    errand: ErrandIndex
     options: tuple[Option, ...]
-    crowd: Hashable = None
-    """The count that asks for it, if that asks for several robots."""
+    counted_by: Hashable = None
+    """The `count` that asks for it, if that asks for several robots."""
 
     @property
-    def robots(self) -> frozenset[int]:
+    def robots(self) -> frozenset[RobotIndex]:
         return frozenset().union(*(option.robots for option in self.options))
 
-    def cells_for(self, robot: int) -> frozenset[str]:
+    def cells_for(self, robot: RobotIndex) -> frozenset[str]:
         return frozenset().union(*(cells for robots, cells in self.options if robot in robots))
 
     def rivals(self, other: "Need") -> bool:
         """Whether no robot can meet both at once."""
-        if self.crowd is not None and self.crowd == other.crowd:
+        if self.counted_by is not None and self.counted_by == other.counted_by:
             return True
         return all(a.cells.isdisjoint(b.cells) for a in self.options for b in other.options)
+
+    def implies(self, other: "Need") -> bool:
+        """Whether a robot that meets this need also meets the other."""
+        return all(any(map(option.within, other.options)) for option in self.options)
+
+
+class CapacityLimit(NamedTuple):
+    """Cells, and the most robots that may be in them at once."""
+
+    cells: frozenset[str]
+    capacity: int
 
 
 class Agenda(NamedTuple):
     """The needs that each robot meets, in order. One that it meets for good ends its prefix."""
 
-    prefixes: tuple[tuple[int, ...], ...]
-    laps: tuple[tuple[int, ...], ...]
-    order: tuple[int, ...]
+    prefixes: tuple[tuple[NeedIndex, ...], ...]
+    laps: tuple[tuple[NeedIndex, ...], ...]
+    order: tuple[ErrandIndex, ...]
     """The errands, in an order that fits these."""
 
 
 class Errands:
-    def __init__(self, words: Vocabulary, parked: bool) -> None:
+    """The errands of one mission, with their needs and their order."""
+
+    def __init__(self, normalized: NormalizedMission, parked: bool) -> None:
         """`parked` reads the mission for runs in which all robots stop."""
-        self._words, self._parked = words, parked
-        self._team = frozenset(range(len(words.mission.robots)))
-        self._everywhere = frozenset(words.areas.cells)
-        self._lasting: list[Formula] = []
-        self._responses: list[tuple[Formula, Formula]] = []
+        self._normalized = normalized
+        self._parked = parked
+        self._team = frozenset(range(len(normalized.mission.robots)))
+        self._all_cells = frozenset(normalized.areas.cells)
+        self._lasting: list[Formula] = []  # what holds from some position on
+        self._responses: list[ResponsePattern] = []
         self.errands: list[Errand] = []
         self.needs: list[Need] = []
         self.barred: list[frozenset[str]] = [frozenset()] * len(self._team)
         """For each robot, the cells that it must never enter."""
-        self.zones: list[tuple[frozenset[str], int]] = []
-        """Sets of cells, each with the most robots that may be in it."""
-        self._read(words.mission.formula, None, When.ONCE, True)
-        self._respond()
-        last = _in_the_end(words.mission.formula) if parked else conjunction(self._lasting)
-        self._add(Errand(When.FOR_GOOD, last))
-        self.before: list[set[int]] = [
-            set() if e.parent is None else {e.parent} for e in self.errands
+        self.zones: list[CapacityLimit] = []
+
+        self._read(normalized.formula, None, When.ONCE, at_once=True)
+        self._read_responses()
+        in_the_end = final_part(normalized.formula) if parked else conjunction(self._lasting)
+        self._add(Errand(When.FOR_GOOD, in_the_end))
+
+        self.before: list[set[ErrandIndex]] = [
+            set() if errand.parent is None else {errand.parent} for errand in self.errands
         ]
-        """For each errand, those that must not come later. They form no circle."""
+        """For each errand, those that must not come later. They form no cycle."""
         self._order_by_holds()
 
-    def when(self, need: int) -> When:
+    def when(self, need: NeedIndex) -> When:
         return self.errands[self.needs[need].errand].when
 
-    def earlier(self, errand: int) -> set[int]:
+    def earlier(self, errand: ErrandIndex) -> set[ErrandIndex]:
         """All errands that must not come after this one."""
         return closure(self.before, errand)
 
-    def _read(self, formula: Formula, parent: int | None, when: When, at_once: bool) -> None:
-        """Note the errands of a formula that holds as the parent is done, or at some time after."""
-        for part in _parts(formula):
-            if (always := permanence(part)) is not None:
-                self._always(always, at_once and parent is None)
-            elif until := _until(part):
-                hold, goal = until
-                errand = Errand(when, _present(goal))
-                if when is When.ONCE:
-                    errand = errand._replace(
-                        parent=parent, hold=_present(hold) if at_once else TRUE
-                    )
-                number = self._add(errand)
-                self._read(goal, parent if number is None else number, when, number is not None)
+    # From temporal formulas to errands.
 
-    def _always(self, formula: Formula, from_the_start: bool) -> None:
-        for part in _parts(formula):
+    def _read(
+        self, formula: Formula, parent: ErrandIndex | None, when: When, at_once: bool
+    ) -> None:
+        """Note the errands of a formula that holds when the parent is done, or else at the start.
+
+        Unless `at_once`, the formula only holds at some time after that.
+        """
+        for part in and_parts(formula):
+            if (always := permanence(part)) is not None:
+                self._read_always(always, from_the_start=at_once and parent is None)
+            elif until := as_until(part):
+                self._read_until(until, parent, when, at_once)
+
+    def _read_until(
+        self, until: UntilPattern, parent: ErrandIndex | None, when: When, at_once: bool
+    ) -> None:
+        goal = present_part(until.goal)
+        if when is not When.ONCE:
+            errand = Errand(when, goal)
+        elif at_once:
+            errand = Errand(when, goal, parent, present_part(until.hold))
+        else:
+            errand = Errand(when, goal, parent)
+        added = self._add(errand)
+        if added is None:
+            self._read(until.goal, parent, when, at_once=False)
+        else:
+            self._read(until.goal, added, when, at_once=True)
+
+    def _read_always(self, formula: Formula, from_the_start: bool) -> None:
+        """Note what `G formula` asks for."""
+        for part in and_parts(formula):
             if not is_temporal(part):
-                if not (from_the_start and self._confine(part)):
-                    self._lasting.append(part)
-            elif from_the_start and (response := _response(part)):
+                self._read_invariant(part, from_the_start)
+                continue
+            response = as_response(part) if from_the_start else None
+            if response:
                 self._responses.append(response)
             elif not self._parked:
-                self._read(part, None, When.EACH_LAP, False)
+                self._read(part, None, When.EACH_LAP, at_once=False)
 
-    def _confine(self, rule: Formula) -> bool:
-        """Note an invariant that says where robots may be, if it is one."""
-        if option := self._confinement(rule):
-            outside = self._everywhere - option.cells
-            wider = {cells: cells | outside for cells in {self.barred[r] for r in option.robots}}
-            for robot in option.robots:
-                self.barred[robot] = wider[self.barred[robot]]
-            return True
+    def _read_invariant(self, rule: Formula, from_the_start: bool) -> None:
+        """Note a rule as barred cells or as a capacity, or else as something that lasts."""
+        if not from_the_start:
+            self._lasting.append(rule)
+            return
+        if confinement := self._as_confinement(rule):
+            self._bar(confinement.robots, self._all_cells - confinement.cells)
+            return
         match rule:
             case Op("!", (Count(region, _, bound),)):
-                self.zones.append((self._words.mission.regions[region], bound - 1))
-                return True
-        return False
+                self.zones.append(CapacityLimit(self._normalized.regions[region], bound - 1))
+            case _:
+                self._lasting.append(rule)
 
-    def _respond(self) -> None:
-        """An errand that sets off `G (call -> F answer)` brings the answer with it."""
-        answered = set()
-        for number, errand in enumerate(self.errands):  # which grow meanwhile
-            for call, answer in self._responses:
-                if call in _parts(errand.goal) and (call, answer, errand.when) not in answered:
-                    answered.add((call, answer, errand.when))
-                    self._read(answer, number, errand.when, True)
+    def _bar(self, robots: frozenset[RobotIndex], cells: frozenset[str]) -> None:
+        # Robots with the same barred cells go on sharing one set.
+        distinct = {self.barred[robot] for robot in robots}
+        widened = {barred: barred | cells for barred in distinct}
+        for robot in robots:
+            self.barred[robot] = widened[self.barred[robot]]
+
+    def _read_responses(self) -> None:
+        """An errand that sets off `G (trigger -> F goal)` brings that goal with it."""
+        triggered: set[tuple[ResponsePattern, When]] = set()
+        for index, errand in enumerate(self.errands):  # which grow meanwhile
+            for response in self._responses:
+                key = response, errand.when
+                if response.trigger in and_parts(errand.goal) and key not in triggered:
+                    triggered.add(key)
+                    self._read(response.reaction, index, errand.when, at_once=True)
 
     def _order_by_holds(self) -> None:
         """In `!b U a`, a comes before whatever needs b."""
-        for first, errand in enumerate(self.errands):
-            for rule in _parts(errand.hold) if errand.parent is None else ():
-                if not (kept := self._confinement(rule)):
-                    continue
-                no_later = {first, *self.earlier(first)}
-                for later, options, _ in self.needs:
-                    if (
-                        self.errands[later].when is When.ONCE
-                        and all(r <= kept.robots and c.isdisjoint(kept.cells) for r, c in options)
-                        and later not in no_later
-                    ):
-                        self.before[later].add(first)
+        for index, errand in enumerate(self.errands):
+            if errand.parent is not None:
+                continue
+            for rule in and_parts(errand.hold):
+                if confinement := self._as_confinement(rule):
+                    self._postpone_violations(confinement, until=index)
 
-    def _add(self, errand: Errand) -> int | None:
-        """The errand's number; None if it needs nobody."""
-        if not (needs := self._needs(errand.goal)):
+    def _postpone_violations(self, confinement: Option, until: ErrandIndex) -> None:
+        """Put each errand that cannot be done within the confinement after the errand `until`."""
+
+        def violates(option: Option) -> bool:
+            is_confined = option.robots <= confinement.robots
+            return is_confined and option.cells.isdisjoint(confinement.cells)
+
+        no_later = {until, *self.earlier(until)}
+        for need in self.needs:
+            can_wait = self.errands[need.errand].when is When.ONCE and need.errand not in no_later
+            if can_wait and all(map(violates, need.options)):
+                self.before[need.errand].add(until)
+
+    def _add(self, errand: Errand) -> ErrandIndex | None:
+        """Add the errand and return its index, unless it needs nobody."""
+        needs = self._needs(errand.goal)
+        if not needs:
             return None
-        self.needs += [need._replace(errand=len(self.errands)) for need in needs]
+        index = len(self.errands)
         self.errands.append(errand)
-        return len(self.errands) - 1
+        self.needs += [need._replace(errand=index) for need in needs]
+        return index
+
+    # From formulas about the present to needs.
 
     def _needs(self, formula: Formula) -> list[Need]:
         """What a formula about the present needs."""
-        own: dict[int, frozenset[str]] = {}
-        anywhere, shared = self._everywhere, []
-        for part in _parts(formula):
-            if (option := self._confinement(part)) is None:
-                shared += self._shared(part)
-            elif operands_of("!", part) and isinstance(propositions(part)[0], Count):
-                anywhere &= option.cells
+        robot_cells: dict[RobotIndex, frozenset[str]] = {}
+        team_cells = self._all_cells  # less the regions that must be empty
+        unassigned: list[Need] = []
+        for part in and_parts(formula):
+            confinement = self._as_confinement(part)
+            if confinement is None:
+                unassigned += self._unassigned_needs(part)
+            elif _is_negated_count(part):
+                team_cells &= confinement.cells
             else:
-                own.update({r: own.get(r, option.cells) & option.cells for r in option.robots})
-        needs = [
-            Need(0, (Option(frozenset([robot]), cells),))
-            for robot, cells in own.items()
-            if len(cells) + len(self.barred[robot] - cells) < len(self._everywhere)
-        ]
-        needs = _without_implied(needs, shared)
-        if anywhere is self._everywhere:
+                for robot in confinement.robots:
+                    so_far = robot_cells.get(robot, confinement.cells)
+                    robot_cells[robot] = so_far & confinement.cells
+        needs = _without_implied(self._assigned_needs(robot_cells), unassigned)
+        if team_cells is self._all_cells:
             return needs
-        return [
-            n._replace(options=tuple(Option(r, c & anywhere) for r, c in n.options)) for n in needs
-        ]
+        return [_restricted(need, team_cells) for need in needs]
 
-    def _shared(self, formula: Formula) -> list[Need]:
+    def _assigned_needs(self, robot_cells: dict[RobotIndex, frozenset[str]]) -> list[Need]:
+        """A need for each of these robots, unless its cells are all that it may ever enter."""
+        needs = []
+        for robot, cells in robot_cells.items():
+            if len(cells) + len(self.barred[robot] - cells) < len(self._all_cells):
+                option = Option(frozenset([robot]), cells)
+                needs.append(Need(_NO_ERRAND, (option,)))
+        return needs
+
+    def _unassigned_needs(self, formula: Formula) -> list[Need]:
         """The needs of a formula that leaves open which robots meet them."""
         if isinstance(formula, Count):
-            option = Option(self._team, self._words.mission.regions[formula.region])
-            return [Need(0, (option,), formula if formula.bound > 1 else None)] * formula.bound
+            option = Option(self._team, self._normalized.regions[formula.region])
+            counted_by = formula if formula.bound > 1 else None
+            return [Need(_NO_ERRAND, (option,), counted_by)] * formula.bound
         cases = [self._needs(case) for case in operands_of("|", formula)]
-        if cases and all(cases):
-            return [Need(0, tuple(option for needs in cases for option in needs[0].options))]
-        return []
+        if not cases or not all(cases):
+            return []
+        # Whichever case holds, its first need is met.
+        options = tuple(option for needs in cases for option in needs[0].options)
+        return [Need(_NO_ERRAND, options)]
 
-    def _confinement(self, formula: Formula) -> Option | None:
+    def _as_confinement(self, formula: Formula) -> Option | None:
         """The formula as "each of these robots is in these cells", if it says no more."""
+        regions = self._normalized.regions
         match formula:
             case Op("!", (Count(region, _, 1),)):
-                return Option(self._team, self._everywhere - self._words.mission.regions[region])
+                return Option(self._team, self._all_cells - regions[region])
             case Count(region, _, bound) if bound == len(self._team):
-                return Option(self._team, self._words.mission.regions[region])
+                return Option(self._team, regions[region])
         names = {getattr(atom, "robot", None) for atom in propositions(formula)}
-        if len(names) != 1 or (name := names.pop()) is None:
+        name = names.pop() if len(names) == 1 else None
+        if name is None:
             return None
-        return Option(frozenset([self._words.robot[name]]), self._cells(formula))
+        robot = self._normalized.robot_index[name]
+        return Option(frozenset([robot]), self._cells_where(formula))
 
-    def _cells(self, formula: Formula) -> frozenset[str]:
-        """Where a formula about one robot's present holds."""
+    def _cells_where(self, formula: Formula) -> frozenset[str]:
+        """The cells in which a formula about one robot's present holds."""
         if isinstance(formula, Atom):
-            return self._words.mission.regions[formula.region]
+            return self._normalized.regions[formula.region]
         assert isinstance(formula, Op)
-        first, *rest = map(self._cells, formula.operands)
+        first, *rest = map(self._cells_where, formula.operands)
         if formula.operator == "!":
-            return self._everywhere - first
-        return first.intersection(*rest) if formula.operator == "&" else first.union(*rest)
+            return self._all_cells - first
+        if formula.operator == "&":
+            return first.intersection(*rest)
+        return first.union(*rest)
 
 
 def closure(links: Sequence[Iterable[int]], start: int) -> set[int]:
-    """All that one or more links lead to."""
-    found, pending = set(), [start]
+    """The nodes that one or more links lead to from the start: its transitive closure."""
+    found = set()
+    pending = [start]
     while pending:
-        for other in links[pending.pop()]:
-            if other not in found:
-                found.add(other)
-                pending.append(other)
+        for node in links[pending.pop()]:
+            if node not in found:
+                found.add(node)
+                pending.append(node)
     return found
 
 
-def _parts(formula: Formula) -> Sequence[Formula]:
-    return () if formula == TRUE else operands_of("&", formula) or (formula,)
+def _is_negated_count(formula: Formula) -> bool:
+    return bool(operands_of("!", formula)) and isinstance(propositions(formula)[0], Count)
 
 
-def _present(formula: Formula) -> Formula:
-    """What the formula says of the present alone."""
-    if not is_temporal(formula):
-        return formula
-    assert isinstance(formula, Op)
-    join = {"&": conjunction, "|": disjunction}.get(formula.operator)
-    return join(map(_present, formula.operands)) if join else TRUE
+def _restricted(need: Need, cells: frozenset[str]) -> Need:
+    options = tuple(Option(option.robots, option.cells & cells) for option in need.options)
+    return need._replace(options=options)
 
 
-def _until(formula: Formula) -> tuple[Formula, Formula] | None:
-    """What must hold, and until what. Of several untils to choose from, some goal must come."""
-    untils = [operands_of("U", case) for case in operands_of("|", formula) or (formula,)]
-    if not all(untils):
+def _without_implied(assigned: list[Need], unassigned: list[Need]) -> list[Need]:
+    """The needs, less each unassigned one that a narrower need meets as well."""
+    kept = list(assigned)
+    counted: set[tuple[int, Hashable]] = set()  # a position in `kept`, and a count that it serves
+
+    def position_implying(need: Need) -> int | None:
+        for position, other in enumerate(kept):
+            # One robot adds only one to a count.
+            is_counted = need.counted_by is not None and (
+                other.counted_by == need.counted_by or (position, need.counted_by) in counted
+            )
+            if not is_counted and other.implies(need):
+                return position
         return None
-    return untils[0][0] if len(untils) == 1 else TRUE, disjunction(goal for _, goal in untils)
 
-
-def _response(formula: Formula) -> tuple[Formula, Formula] | None:
-    """The p and the `F q` of `p -> F q`."""
-    cases = sorted(operands_of("|", formula), key=is_temporal)
-    if len(cases) == 2 and (call := operands_of("!", cases[0])) and _until(cases[1]):
-        return call[0], cases[1]
-    return None
-
-
-def _in_the_end(formula: Formula) -> Formula:
-    """What the formula says of where parked robots stay."""
-    if not is_temporal(formula):
-        return FALSE if formula == FALSE else TRUE
-    assert isinstance(formula, Op)
-    if formula.operator in "&|":
-        join = conjunction if formula.operator == "&" else disjunction
-        return join(map(_in_the_end, formula.operands))
-    hold, goal = formula.operands
-    later = _in_the_end(goal)
-    return later if formula.operator == "U" else disjunction([at_rest(hold), later])
-
-
-def _without_implied(own: list[Need], shared: list[Need]) -> list[Need]:
-    """The needs, less those that a narrower one meets as well."""
-    kept, used = list(own), set()
-    for need in sorted(shared, key=lambda need: sum(len(cells) for _, cells in need.options)):
-        for number, other in enumerate(kept):
-            key = number, need.crowd
-            if (need.crowd is None or (other.crowd != need.crowd and key not in used)) and all(
-                any(c <= cells and r <= robots for robots, cells in need.options)
-                for r, c in other.options
-            ):
-                used.add(key)
-                break
-        else:
+    for need in sorted(unassigned, key=_number_of_cells):
+        position = position_implying(need)
+        if position is None:
             kept.append(need)
+        else:
+            counted.add((position, need.counted_by))
     return kept
+
+
+def _number_of_cells(need: Need) -> int:
+    return sum(len(option.cells) for option in need.options)

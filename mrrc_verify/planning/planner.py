@@ -1,4 +1,4 @@
-"""The planner's one entrance, and the one place that chooses among its methods.
+"""The planner's entry point, and the one place that chooses among its methods.
 
 It takes a problem, and gives the cheapest runs that it finds, with a lower bound. The methods take
 turns, in rounds of doubling effort, until the bound meets the cost or the effort is spent. They
@@ -6,7 +6,7 @@ only offer runs and raise the bound, and `Task` checks every run against the mis
 no run, each round also looks for a conflict that rules all runs out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -14,11 +14,13 @@ from typing import NamedTuple
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import InfeasibleError, LimitError
+from mrrc_verify.planning import work
 from mrrc_verify.planning.conflicts.conflict import Rules
 from mrrc_verify.planning.conflicts.obstacles import plain_obstacles
 from mrrc_verify.planning.conflicts.search import ConflictSearch
 from mrrc_verify.planning.conflicts.whole_team import whole_team_conflict
 from mrrc_verify.planning.joint.search import JointSearch, joint_states
+from mrrc_verify.planning.numbering import Effort
 from mrrc_verify.planning.router import Router
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.planning.skeletons.search import SkeletonSearch
@@ -28,12 +30,23 @@ from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.specification import bodies_of
 
 _FEW_NEEDS = 8  # up to here, branch and bound is likely to settle a mission at once
+_FEW_NEEDS_WITHOUT_COLLISIONS = 16  # up to here it goes first, if collisions are forbidden
 _MANY_NEEDS = 40  # past this it has no chance, and only completes what routing leaves open
-_FEW_CELLS, _FEW_ROBOTS = 200, 8  # past these, path finding untangles robots sooner than branching
-_TINY = 300  # joint states, up to which the first rounds are short, so their search comes soon
+
+# Past either of these, path finding resolves collisions sooner than branching does.
+_FEW_CELLS = 200
+_FEW_ROBOTS = 8
+
+# With so few joint states the first rounds are shorter, so that the joint search comes soon.
+_FEW_JOINT_STATES = 300
+_SHORT_ROUND = 1 / 16
+
+_MOST_CONFLICT_EFFORT: Effort = 1  # in one round
 
 
 class Runs(NamedTuple):
+    """What the planner has found."""
+
     cheapest: list[Run]
     """Runs of one cost; at least one."""
     optimal: bool
@@ -41,22 +54,26 @@ class Runs(NamedTuple):
 
 
 def find_runs(problem: Problem, settings: PlanSettings, deadline: Deadline) -> Runs:
-    """With a deadline, the search goes on until proof or then. Raises if it has no run."""
+    """Search for cheapest runs, and raise if none is found.
+
+    With a deadline, the search goes on until it has a proof or the time is up.
+    """
     router = router_for(problem, deadline)
-    parked, circling = (Task(problem, settings, router, deadline, each) for each in (True, False))
-    tasks = [circling] if problem.objective == "paper" else [parked, circling]
+    parked = Task(problem, settings, router, deadline, parked=True)
+    general = Task(problem, settings, router, deadline, parked=False)
+    tasks = [general] if problem.objective == "paper" else [parked, general]
     rules = Rules(problem.avoid_collisions, settings.weak_only)
     conflicts = ConflictSearch(problem, rules, router.areas, deadline)
     try:
         _search(tasks, settings, deadline, None if "conflicts" in settings.without else conflicts)
     except (LimitError, MemoryError):
-        if not (parked.runs or circling.runs):
+        if not (parked.runs or general.runs):
             raise
     if parked.runs:
         return Runs(parked.runs, parked.settled, parked.lower_bound)
-    if circling.runs:  # the least among all, but perhaps the robots could have parked
-        return Runs(circling.runs, all(task.settled for task in tasks), circling.lower_bound)
-    if not circling.settled:
+    if general.runs:  # the least among all, but perhaps the robots could have parked
+        return Runs(general.runs, all(task.settled for task in tasks), general.lower_bound)
+    if not general.settled:
         raise LimitError("no run was found, nor is one ruled out; --timeout lets the search go on")
     # It is proven that there is no run. What is left is to say why, in whatever time remains.
     conflict = None
@@ -83,9 +100,9 @@ def _is_ruled_out(problem: Problem, weak_only: bool, deadline: Deadline) -> bool
 
 
 def router_for(problem: Problem, deadline: Deadline) -> Router:
-    """Raises if there is a plain reason why no run exists."""
-    named = sorted({cell for region in problem.mission.regions.values() for cell in region})
-    router = Router(problem.abstractions, named, deadline)
+    """The problem's router. Raises if there is a plain reason why no run exists."""
+    region_cells = {cell for region in problem.mission.regions.values() for cell in region}
+    router = Router(problem.abstractions, sorted(region_cells), deadline)
     if conflict := next(plain_obstacles(problem, router), None):
         raise conflict.error()
     return router
@@ -93,24 +110,46 @@ def router_for(problem: Problem, deadline: Deadline) -> Router:
 
 def _methods(task: Task) -> Iterator[Method]:
     """The methods that suit the task, in the order of their turns."""
-    without, needs, problem = task.settings.without, len(task.errands.needs), task.problem
-    large = len(task.router.areas.cells) > _FEW_CELLS or len(task.systems) > _FEW_ROBOTS
-    crowded = problem.avoid_collisions and (large or bool(problem.map and bodies_of(problem)))
-    specialists = _specialists(task) if needs and "routing" not in without else ()
-    if "skeletons" in without:
-        return chain(specialists, [JointSearch(task)])
-    # Under the paper's cost, a lap may serve an order of errands for less than routing sees.
-    ordered = problem.objective == "paper" and any(task.errands.before)
-    share = 1 if needs <= _FEW_NEEDS or ordered else 0.5 * (needs <= _MANY_NEEDS)
-    generalists: list[Method] = [SkeletonSearch(task, share, crowded), JointSearch(task)]
+    needs = len(task.errands.needs)
+    errand_methods: Iterable[Method] = ()
+    if needs and "routing" not in task.settings.without:
+        errand_methods = _errand_methods(task)
+    if "skeletons" in task.settings.without:
+        return chain(errand_methods, [JointSearch(task)])
+    crowded = _is_crowded(task)
+    skeletons = SkeletonSearch(task, _skeleton_share(task), crowded)
+    general_methods: list[Method] = [skeletons, JointSearch(task)]
     # A skeleton's robots move in phases, which among a few needs less synchronization.
-    if needs <= _FEW_NEEDS * (1 + problem.avoid_collisions) and not crowded:
-        return chain(generalists, specialists)
-    return chain(specialists, generalists)
+    few = _FEW_NEEDS_WITHOUT_COLLISIONS if task.problem.avoid_collisions else _FEW_NEEDS
+    if needs <= few and not crowded:
+        return chain(general_methods, errand_methods)
+    return chain(errand_methods, general_methods)
 
 
-def _specialists(task: Task) -> Iterator[Method]:
-    """Each is loaded only if the task is still open at its turn."""
+def _is_crowded(task: Task) -> bool:
+    """Whether collisions are better left to path finding than to branching."""
+    problem = task.problem
+    if not problem.avoid_collisions:
+        return False
+    if len(task.router.areas.cells) > _FEW_CELLS or len(task.systems) > _FEW_ROBOTS:
+        return True
+    return bool(problem.map and bodies_of(problem))
+
+
+def _skeleton_share(task: Task) -> float:
+    """The share of each round's effort that skeletons get, once there is a run."""
+    needs = len(task.errands.needs)
+    # Under the paper's cost, a lap may serve an order of errands for less than routing sees.
+    routing_may_miss = task.problem.objective == "paper" and any(task.errands.before)
+    if needs <= _FEW_NEEDS or routing_may_miss:
+        return 1
+    if needs <= _MANY_NEEDS:
+        return 0.5
+    return 0
+
+
+def _errand_methods(task: Task) -> Iterator[Method]:
+    """Routing and path finding. Each is loaded only if the task is still open at its turn."""
     from mrrc_verify.planning.routing.search import Routing
 
     yield Routing(task)
@@ -120,27 +159,35 @@ def _specialists(task: Task) -> Iterator[Method]:
         yield PathFinding(task)
 
 
-class _Rounds:
-    """One task and its methods."""
+class _Portfolio:
+    """The methods that take turns on one task."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
         self._methods: list[Method] = []
 
-    def play(self, effort: float) -> bool:
-        """Returns whether another round could help."""
-        task, hopeful, played = self.task, False, list[Method]()
-        for method in () if task.settled else self._methods or _methods(task):
+    def run_round(self, effort: Effort) -> bool:
+        """Give each method this effort. Returns whether another round could help."""
+        task = self.task
+        if task.settled:
+            return False
+        can_improve = False
+        for method in self._methods or self._create_methods():
             task.deadline.check()
             task.report()
-            played.append(method)
-            hopeful |= method.advance(effort)
+            if method.advance(effort):
+                can_improve = True
             if task.settled:
-                break
-        self._methods = self._methods or played
-        return hopeful and not task.settled
+                return False
+        return can_improve
 
-    def seek_ties(self, effort: float) -> None:
+    def _create_methods(self) -> Iterator[Method]:
+        """Create each method when its turn comes, and keep it for later rounds."""
+        for method in _methods(self.task):
+            self._methods.append(method)
+            yield method
+
+    def seek_ties(self, effort: Effort) -> None:
         for method in self._methods:
             if isinstance(method, SkeletonSearch):
                 method.seek_ties(effort)
@@ -149,35 +196,48 @@ class _Rounds:
 def _search(
     tasks: list[Task], settings: PlanSettings, deadline: Deadline, conflicts: ConflictSearch | None
 ) -> None:
-    """Work on the first task. The next is needed only while that has no run."""
-    effort = settings.first_effort / (16 if joint_states(tasks[0]) <= _TINY else 1)
-    rounds = [_Rounds(task) for task in tasks]
-    first, last = rounds[0], rounds[-1]
+    """Work on the first task. A second one is a fallback, needed only while that has no run."""
+    effort = settings.first_effort
+    if joint_states(tasks[0]) <= _FEW_JOINT_STATES:
+        effort *= _SHORT_ROUND
+    portfolios = [_Portfolio(task) for task in tasks]
+    preferred, fallback = portfolios[0], portfolios[-1]
     while True:
-        hopeful = first.play(effort)
-        if first is not last and not first.task.runs:
-            hopeful |= last.play(effort)
-            for run in last.task.runs:
-                first.task.offer(run)
-            if last.task.settled and not last.task.runs:
+        can_improve = preferred.run_round(effort)
+        if fallback is not preferred and not preferred.task.runs:
+            if fallback.run_round(effort):
+                can_improve = True
+            for run in fallback.task.runs:
+                preferred.task.offer(run)
+            if fallback.task.settled and not fallback.task.runs:
                 return
-        if first.task.runs:
-            first.task.prove(last.task.lower_bound)
-        found = bool(first.task.runs or last.task.runs)
-        if conflicts and not found and (conflict := conflicts.advance(min(2 * effort, 1))):
-            raise conflict.error()
-        limit = settings.enough_effort if found else settings.most_effort
-        if not hopeful or first.task.soon.passed or (not found and effort >= settings.give_up):
-            break
-        if deadline.remaining is None and effort >= limit:
-            break
-        # The next round would take about as long as all before it.
-        overlong = (
-            effort >= settings.enough_effort
-            and 2 * first.task.router.work / 1e6 > settings.most_work
-        )
-        if deadline.remaining is None and overlong:
+        if preferred.task.runs:
+            preferred.task.prove(fallback.task.lower_bound)
+        has_run = bool(preferred.task.runs or fallback.task.runs)
+        if conflicts and not has_run:
+            conflict = conflicts.advance(min(2 * effort, _MOST_CONFLICT_EFFORT))
+            if conflict:
+                raise conflict.error()
+        if not can_improve or _is_last_round(preferred.task, effort, has_run, deadline):
             break
         effort *= 2
     if settings.ties:
-        (first if first.task.runs else last).seek_ties(settings.first_effort / 2)
+        best = preferred if preferred.task.runs else fallback
+        best.seek_ties(settings.first_effort / 2)
+
+
+def _is_last_round(task: Task, effort: Effort, has_run: bool, deadline: Deadline) -> bool:
+    """Whether the search stops after a round of this effort, although more could help."""
+    settings = task.settings
+    if task.soon.passed:
+        return True
+    if not has_run and effort >= settings.give_up:
+        return True
+    if deadline.remaining is not None:
+        return False
+    limit = settings.enough_effort if has_run else settings.most_effort
+    if effort >= limit:
+        return True
+    # The next round would take about as long as all before it.
+    after_next_round = 2 * task.router.work / work.PER_SECOND
+    return effort >= settings.enough_effort and after_next_round > settings.most_work

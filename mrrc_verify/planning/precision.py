@@ -15,6 +15,8 @@ TOLERANCE = 1e-10  # relative; about the worst rounding error of a million addit
 
 
 class Precision:
+    """Compares costs and rounds bounds, for graphs with these weights."""
+
     def __init__(self, weights: NDArray[np.float64]) -> None:
         self.whole = bool(np.all(weights == np.floor(weights)))
         self._unit = 1  # every cost is a multiple of it, if the weights are whole
@@ -26,6 +28,7 @@ class Precision:
         return self.whole and total < EXACT_BELOW
 
     def less(self, cost: float, other: float) -> bool:
+        """Whether the cost is below the other by more than rounding."""
         if self.whole:
             return cost < other
         return cost < other * (1 - TOLERANCE)
@@ -36,5 +39,9 @@ class Precision:
             return bound
         if not self.is_exact(bound):
             bound *= 1 - TOLERANCE
-        units = -(-math.ceil(bound) // self._unit)  # rounded up, in integers
-        return units * self._unit
+        return _next_multiple(math.ceil(bound), self._unit)
+
+
+def _next_multiple(number: int, unit: int) -> int:
+    """The least multiple of the unit that is not below the number."""
+    return (number + unit - 1) // unit * unit

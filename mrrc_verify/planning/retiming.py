@@ -1,6 +1,6 @@
 """Other timings of the same moves. They may take less time, or need less synchronization.
 
-Each function takes a run and gives one in which every robot keeps its own sequence of cells.
+Each public function takes a run, and gives one in which every robot keeps its sequence of cells.
 """
 
 from collections import defaultdict
@@ -8,104 +8,184 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 from random import Random
+from typing import NamedTuple, TypeAlias
 
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.formula import Atom, Formula, Op, Proposition, propositions
 from mrrc_verify.formula.rewriting import conjuncts
 from mrrc_verify.planning.criteria import keeps_formula
+from mrrc_verify.planning.numbering import RowIndex
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Cells, Run, parks, with_cell, without_repeats
 from mrrc_verify.problem.specification import bodies_of
 from mrrc_verify.verification.contacts import contact_in
 from mrrc_verify.verification.exclusion import Exclusion, Place
 
-_COMPACTING = 5_000_000  # cells of runs that `compacted` may evaluate; about a second's worth
+_MOST_EVALUATED_CELLS = 5_000_000  # by `compacted`; about a second's worth
+_ROW_OVERHEAD = 4  # evaluating a row takes as long as so many cells more
+_LONGEST_PAUSE = 3  # steps that `shifted` adds
 
-_Watchers = Callable[[int, str, str], set[int]]
-
-
-def _rows(run: Run) -> tuple[list[Cells], int]:
-    """The tuples with the lap closed, and its start. Rows between the ends can be retimed."""
-    return [*run.tuples, run.suffix[0]], len(run.prefix)
-
-
-def _run(rows: list[Cells], loop: int) -> Run:
-    return without_repeats(rows[:loop], rows[loop:])
+_ConjunctIndex: TypeAlias = int
+_Observers: TypeAlias = Callable[[RobotIndex, str, str], set[_ConjunctIndex]]
+"""For a robot's move between two cells, the conjuncts that see it and depend on its timing."""
 
 
-def _movers(here: Cells, there: Cells) -> list[int]:
+class _ClosedRun(NamedTuple):
+    """A run whose lap ends with a copy of its first row.
+
+    The first row and the two ends of the lap are fixed. The rows between them can be retimed.
+    """
+
+    rows: list[Cells]
+    lap_start: RowIndex
+
+    @staticmethod
+    def of(run: Run) -> "_ClosedRun":
+        return _ClosedRun([*run.tuples, run.suffix[0]], len(run.prefix))
+
+    def to_run(self) -> Run:
+        return without_repeats(self.rows[: self.lap_start], self.rows[self.lap_start :])
+
+    def with_row_after(self, row: RowIndex, cells: Cells) -> "_ClosedRun":
+        rows = [*self.rows[: row + 1], cells, *self.rows[row + 1 :]]
+        if row < self.lap_start:
+            return _ClosedRun(rows, self.lap_start + 1)
+        return _ClosedRun(rows, self.lap_start)
+
+    def with_robot_in(self, row: RowIndex, robot: RobotIndex, cell: str) -> "_ClosedRun":
+        rows = list(self.rows)
+        rows[row] = with_cell(rows[row], robot, cell)
+        return _ClosedRun(rows, self.lap_start)
+
+
+def side_by_side(tracks: list[list[str]]) -> list[Cells]:
+    """The rows that each robot's list of cells make together. A robot stays in its last cell."""
+    length = max(map(len, tracks))
+    padded = [track + track[-1:] * (length - len(track)) for track in tracks]
+    return list(zip(*padded, strict=True))
+
+
+def _movers(here: Cells, there: Cells) -> list[RobotIndex]:
     return [robot for robot, cell in enumerate(here) if cell != there[robot]]
 
 
-def _watchers(problem: Problem, run: Run) -> _Watchers:
-    """For a robot's move, the conjuncts that see it and that another timing might break."""
-    seen: dict[str, set[tuple[int, Proposition]]] = defaultdict(set)
+def _observers(problem: Problem, run: Run) -> _Observers:
+    atoms_at: dict[str, set[tuple[_ConjunctIndex, Proposition]]] = defaultdict(set)
     parked = parks(run)
-    for number, part in enumerate(conjuncts(problem.mission.formula)):
-        for atom in () if _timeless(part, parked) else propositions(part):
+    for conjunct, formula in enumerate(conjuncts(problem.mission.formula)):
+        if _ignores_timing(formula, parked):
+            continue
+        for atom in propositions(formula):
             for cell in problem.mission.regions[atom.region]:
-                seen[cell].add((number, atom))
+                atoms_at[cell].add((conjunct, atom))
 
     @cache
-    def watchers(robot: int, here: str, there: str) -> set[int]:
-        own = None, problem.team[robot]
-        return {n for n, atom in seen[here] ^ seen[there] if getattr(atom, "robot", None) in own}
+    def observers(robot: RobotIndex, here: str, there: str) -> set[_ConjunctIndex]:
+        changed = atoms_at[here].symmetric_difference(atoms_at[there])
+        names = None, problem.team[robot]  # an atom about any robot, or about this one
+        return {conjunct for conjunct, atom in changed if getattr(atom, "robot", None) in names}
 
-    return watchers
+    return observers
 
 
-def _timeless(formula: Formula, parked: bool) -> bool:
-    robots = {getattr(atom, "robot", None) for atom in propositions(formula)}
+def _ignores_timing(formula: Formula, parked: bool) -> bool:
+    """Whether the formula's truth is the same for every timing of the same moves."""
     match formula:
         case Op("F", (Op("G", _),)) | Op("G", (Op("F", _),)) if parked:
             return True
         case Op("F", (Atom(),)) | Op("G", (Op("F" | "!", (Atom(),)),)):
             return True
+    robots = {getattr(atom, "robot", None) for atom in propositions(formula)}
     return len(robots) <= 1 and None not in robots
 
 
 def hastened(problem: Problem, run: Run, following: bool = True) -> Run:
-    """The run with each move as early as the order in each cell, and for each conjunct, allows.
+    """The run with each move as early as possible.
 
-    Unless `following`, a cell is free for a whole step before it is entered, as in the given run.
+    It keeps the order of the robots in each cell, and the order of the moves that each conjunct
+    sees. Unless `following`, a cell is free for a whole step before it is entered, as it must be
+    in the given run.
     """
-    (rows, loop), watchers = _rows(run), _watchers(problem, run)
+    rows, lap_start = _ClosedRun.of(run)
+    observers = _observers(problem, run)
     exclusion = Exclusion.of(problem, run, {})
-    gap = int(exclusion.sweeps or not following)
-    parts = rows[: loop + 1], rows[loop:]
-    return without_repeats(*(_earliest(part, watchers, exclusion, gap) for part in parts))
+    gap = 1 if exclusion.sweeps or not following else 0
+
+    def earliest(part: list[Cells]) -> list[Cells]:
+        schedule = _EarliestSchedule(part[0], observers, exclusion, gap)
+        for here, there in pairwise(part):
+            schedule.add_step(here, there)
+        return side_by_side(schedule.tracks)
+
+    return without_repeats(earliest(rows[: lap_start + 1]), earliest(rows[lap_start:]))
 
 
-def _earliest(
-    rows: list[Cells], watchers: _Watchers, exclusion: Exclusion, gap: int
-) -> list[Cells]:
-    tracks = [[cell] for cell in rows[0]]
-    left: dict[Place, int] = {}  # the step in which a place was last left
-    shown: dict[int, int] = {}  # and in which a conjunct last saw a move
-    for here, there in pairwise(rows):
-        seen = {r: watchers(r, here[r], there[r]) for r in _movers(here, there)}
-        gained = {r: exclusion.gained(r, here[r], there[r]) for r in seen}
-        leaving = {place: r for r in seen for place in exclusion.gained(r, there[r], here[r])}
-        steps = {r: max([len(tracks[r]), *(shown.get(n, 0) + 1 for n in seen[r])]) for r in seen}
-        settled = None
-        while steps != settled:  # the moves of one step may hold each other up
-            settled = dict(steps)
-            for robot, places in gained.items():
-                ahead = [settled[leaving[p]] for p in places if leaving.get(p, robot) != robot]
-                ahead += [left[place] for place in places if place in left]
-                steps[robot] = max([steps[robot], *(step + gap for step in ahead)])
-                shown.update({n: max(shown.get(n, 0), steps[robot]) for n in seen[robot]})
-            steps = {r: max([step, *(shown[n] for n in seen[r])]) for r, step in steps.items()}
-        left.update({place: steps[robot] for place, robot in leaving.items()})
-        for robot, step in steps.items():
-            tracks[robot] += [*[here[robot]] * (step - len(tracks[robot])), there[robot]]
-    return side_by_side(tracks)
+class _EarliestSchedule:
+    """Takes a run's steps in order, and gives each move the earliest row in which it can arrive."""
 
+    def __init__(self, start: Cells, observers: _Observers, exclusion: Exclusion, gap: int) -> None:
+        """A place is entered no sooner than `gap` steps after it was left."""
+        self._observers = observers
+        self._exclusion = exclusion
+        self._gap = gap
+        self.tracks = [[cell] for cell in start]
+        self._last_left: dict[Place, RowIndex] = {}
+        self._last_seen: dict[_ConjunctIndex, RowIndex] = {}
 
-def side_by_side(tracks: list[list[str]]) -> list[Cells]:
-    """Tuples from each robot's cells. A robot stays in its last."""
-    length = max(map(len, tracks))
-    return list(zip(*(own + own[-1:] * (length - len(own)) for own in tracks), strict=True))
+    def add_step(self, here: Cells, there: Cells) -> None:
+        seen_by: dict[RobotIndex, set[_ConjunctIndex]] = {}
+        entered: dict[RobotIndex, list[Place]] = {}
+        left_by: dict[Place, RobotIndex] = {}
+        arrivals: dict[RobotIndex, RowIndex] = {}
+        for robot in _movers(here, there):
+            source, target = here[robot], there[robot]
+            seen_by[robot] = self._observers(robot, source, target)
+            entered[robot] = self._exclusion.gained(robot, source, target)
+            for place in self._exclusion.gained(robot, target, source):
+                left_by[place] = robot
+            arrivals[robot] = self._after_earlier_steps(robot, seen_by[robot], entered[robot])
+
+        previous = None
+        while arrivals != previous:  # the moves of one step may hold each other up
+            previous = dict(arrivals)
+            for robot, places in entered.items():
+                for place in places:
+                    leader = left_by.get(place, robot)
+                    if leader != robot:
+                        arrivals[robot] = max(arrivals[robot], previous[leader] + self._gap)
+            self._keep_together(arrivals, seen_by)
+
+        for place, robot in left_by.items():
+            self._last_left[place] = arrivals[robot]
+        for robot, arrival in arrivals.items():
+            track = self.tracks[robot]
+            track += [here[robot]] * (arrival - len(track))
+            track.append(there[robot])
+
+    def _after_earlier_steps(
+        self, robot: RobotIndex, seen_by: set[_ConjunctIndex], entered: list[Place]
+    ) -> RowIndex:
+        """The earliest arrival that the moves of earlier steps allow."""
+        arrival = len(self.tracks[robot])
+        for conjunct in seen_by:
+            arrival = max(arrival, self._last_seen.get(conjunct, 0) + 1)
+        for place in entered:
+            if place in self._last_left:
+                arrival = max(arrival, self._last_left[place] + self._gap)
+        return arrival
+
+    def _keep_together(
+        self, arrivals: dict[RobotIndex, RowIndex], seen_by: dict[RobotIndex, set[_ConjunctIndex]]
+    ) -> None:
+        """Delay moves, so that those which one conjunct sees in one step stay in one step."""
+        last_seen = self._last_seen
+        for robot, observers in seen_by.items():
+            for conjunct in observers:
+                last_seen[conjunct] = max(last_seen.get(conjunct, 0), arrivals[robot])
+        for robot, observers in seen_by.items():
+            for conjunct in observers:
+                arrivals[robot] = max(arrivals[robot], last_seen[conjunct])
 
 
 def weakened(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
@@ -113,37 +193,56 @@ def weakened(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
 
     In no step does a robot enter a place that another leaves, or a conjunct see two moves.
     """
-    (rows, loop), watchers = _rows(run), _watchers(problem, run)
+    closed = _ClosedRun.of(run)
+    observers = _observers(problem, run)
     exclusion = Exclusion.of(problem, run, {})
-
-    def beginnings(here: Cells, there: Cells) -> Iterator[tuple[Cells, bool]]:
-        """Ways to begin a step, and whether they are sure to keep the formula."""
-        taken = {place for each in enumerate(here) for place in exclusion.places(*each)}
-        gained = {r: exclusion.gained(r, here[r], there[r]) for r in _movers(here, there)}
-        seen = [robot for robot in gained if watchers(robot, here[robot], there[robot])]
-        free, cells = [robot for robot in gained if taken.isdisjoint(gained[robot])], list(here)
-        for robot in free:
-            if (len(seen) < 2 or robot not in seen) and taken.isdisjoint(gained[robot]):
-                cells[robot] = there[robot]
-                taken.update(gained[robot])
-        if tuple(cells) != here or not gained:
-            yield tuple(cells), True
-        yield from ((with_cell(here, robot, there[robot]), False) for robot in free)
-
-    at = 0
-    while at < len(rows) - 1:
+    row = 0
+    while row < len(closed.rows) - 1:
         deadline.check()
-        for cells, sure in beginnings(*rows[at : at + 2]):
-            split, start = [*rows[: at + 1], cells, *rows[at + 1 :]], loop + (at < loop)
-            if cells == rows[at + 1]:
+        here, there = closed.rows[row : row + 2]
+        for cells, keeps_truth in _partial_steps(here, there, observers, exclusion):
+            if cells == there:
                 break
-            if sure or keeps_formula(problem, _run(split, start)):
-                rows, loop = split, start
+            split = closed.with_row_after(row, cells)
+            if keeps_truth or keeps_formula(problem, split.to_run()):
+                closed = split
                 break
         else:
             return None
-        at += 1
-    return hastened(problem, _run(rows, loop), following=False)
+        row += 1
+    return hastened(problem, closed.to_run(), following=False)
+
+
+class _PartialStep(NamedTuple):
+    """Where the robots are after some of a step's moves."""
+
+    cells: Cells
+    keeps_truth: bool
+    """Whether making these moves first is sure to keep the formula."""
+
+
+def _partial_steps(
+    here: Cells, there: Cells, observers: _Observers, exclusion: Exclusion
+) -> Iterator[_PartialStep]:
+    """Ways to begin a step: first with all moves that are safe together, then with single ones."""
+    occupied: set[Place] = set()
+    for robot, cell in enumerate(here):
+        occupied.update(exclusion.places(robot, cell))
+    movers = _movers(here, there)
+    entered = {robot: exclusion.gained(robot, here[robot], there[robot]) for robot in movers}
+    observed = [robot for robot in movers if observers(robot, here[robot], there[robot])]
+    unblocked = [robot for robot in movers if occupied.isdisjoint(entered[robot])]
+
+    cells = list(here)
+    for robot in unblocked:
+        order_matters = len(observed) > 1 and robot in observed
+        if not order_matters and occupied.isdisjoint(entered[robot]):
+            cells[robot] = there[robot]
+            occupied.update(entered[robot])
+    if tuple(cells) != here or not movers:
+        yield _PartialStep(tuple(cells), keeps_truth=True)
+    for robot in unblocked:
+        yield _PartialStep(with_cell(here, robot, there[robot]), keeps_truth=False)
 
 
 def compacted(problem: Problem, run: Run, deadline: Deadline) -> Run:
@@ -151,36 +250,63 @@ def compacted(problem: Problem, run: Run, deadline: Deadline) -> Run:
 
     Each shift costs an evaluation of the mission, so of a large run only the start is compacted.
     """
-    rows, loop = _rows(run)
-    tries = _COMPACTING // (len(rows) * (len(rows[0]) + 4))
-    for at in range(1, len(rows) - 1):
-        for robot in range(len(rows[0])):
-            t = at
-            while t not in (0, loop) and rows[t - 1][robot] == rows[t][robot] != rows[t + 1][robot]:
+    closed = _ClosedRun.of(run)
+    length = len(closed.rows)
+    robots = len(closed.rows[0])
+    tries_left = _MOST_EVALUATED_CELLS // (length * (robots + _ROW_OVERHEAD))
+    for departure in range(1, length - 1):
+        for robot in range(robots):
+            row = departure
+            while _waits_and_then_moves(closed, robot, row):
                 deadline.check()
-                target = rows[t + 1][robot]
-                if (problem.avoid_collisions and target in rows[t - 1]) or (tries := tries - 1) < 0:
+                target = closed.rows[row + 1][robot]
+                is_occupied = problem.avoid_collisions and target in closed.rows[row - 1]
+                if is_occupied or tries_left == 0:
                     break
-                earlier = [*rows[:t], with_cell(rows[t], robot, target), *rows[t + 1 :]]
-                steps = pairwise(earlier[t - 1 : t + 2]) if problem.avoid_collisions else ()
-                if any(contact_in(*step, bodies_of(problem)) for step in steps):
+                tries_left -= 1
+                earlier = closed.with_robot_in(row, robot, target)
+                if _collides_around(problem, earlier.rows, row):
                     break
-                if not keeps_formula(problem, _run(earlier, loop)):
+                if not keeps_formula(problem, earlier.to_run()):
                     break
-                rows, t = earlier, t - 1
-    return _run(rows, loop)
+                closed = earlier
+                row -= 1
+    return closed.to_run()
+
+
+def _waits_and_then_moves(closed: _ClosedRun, robot: RobotIndex, row: RowIndex) -> bool:
+    """Whether the robot could make its move from this row a step sooner."""
+    rows, lap_start = closed
+    if row in (0, lap_start):
+        return False
+    return rows[row - 1][robot] == rows[row][robot] != rows[row + 1][robot]
+
+
+def _collides_around(problem: Problem, rows: list[Cells], row: RowIndex) -> bool:
+    """Whether the step into this row, or the one out of it, has a forbidden collision."""
+    if not problem.avoid_collisions:
+        return False
+    steps = pairwise(rows[row - 1 : row + 2])
+    return any(contact_in(here, there, bodies_of(problem)) for here, there in steps)
 
 
 def shifted(run: Run, random: Random) -> Run:
-    """The run with some robots early or late over a random stretch. It may break the mission."""
-    rows, loop = _rows(run)
-    low, high = random.choice(
-        [span for span in ((0, loop), (loop, len(rows) - 1)) if span[0] < span[1]]
-    )
-    robots = random.sample(range(len(rows[0])), random.randint(1, max(1, len(rows[0]) // 2)))
-    own, others, length = random.randint(low, high), random.randint(low, high), random.randint(1, 3)
+    """The run with some robots early or late over a random stretch. It may break the mission.
+
+    Every robot gets a pause of the same length: the chosen ones in one row, the rest in another.
+    """
+    rows, lap_start = _ClosedRun.of(run)
+    parts = [(0, lap_start), (lap_start, len(rows) - 1)]
+    first, last = random.choice([(first, last) for first, last in parts if first < last])
+    robots = len(rows[0])
+    chosen = random.sample(range(robots), random.randint(1, max(1, robots // 2)))
+    chosen_pause = random.randint(first, last)
+    others_pause = random.randint(first, last)
+    length = random.randint(1, _LONGEST_PAUSE)
     tracks = []
     for robot, track in enumerate(zip(*rows, strict=True)):
-        pause = own if robot in robots else others
-        tracks.append(track[:pause] + track[pause : pause + 1] * length + track[pause:])
-    return _run(list(zip(*tracks, strict=True)), loop + length * (high == loop))
+        pause = chosen_pause if robot in chosen else others_pause
+        tracks.append(track[:pause] + (track[pause],) * length + track[pause:])
+    if last == lap_start:  # the pauses are in the prefix
+        lap_start += length
+    return _ClosedRun(list(zip(*tracks, strict=True)), lap_start).to_run()

@@ -1,11 +1,11 @@
-"""Each robot's cheapest lasso through given areas. Given those, robots do not interact.
+"""Each robot's cheapest lasso through given areas, without regard to the other robots.
 
-It takes a robot's itinerary, and gives the least cost and a route. A lasso is a walk to some cell
-and a closed walk from it, so the two costs are added for every cell and the least is taken.
+A lasso is a walk to some cell, the join, followed by a closed walk from the join. The router adds
+the two costs for every possible join, and takes the least.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -13,9 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning import work
+from mrrc_verify.planning.numbering import CellIndex, PhaseIndex, Work
 from mrrc_verify.planning.precision import Precision
-from mrrc_verify.planning.terrain import Area, Areas, Costs, Terrain, cache_size
+from mrrc_verify.planning.terrain import Area, Areas, Costs, Leg, Terrain, cache_size
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.world import Abstraction
+
+# These bound the memory. A route takes far more of it than a cost.
+_CACHED_COSTS = 500_000
+_CACHED_ROUTES = 20_000
 
 
 class Itinerary(NamedTuple):
@@ -25,11 +32,28 @@ class Itinerary(NamedTuple):
     lap: tuple[Area, ...]
 
     @staticmethod
-    def of(areas: Sequence[Area], loop: int) -> "Itinerary":
-        return Itinerary(*(tuple(a for a, _ in groupby(p)) for p in (areas[:loop], areas[loop:])))
+    def of(areas: Sequence[Area], lap_start: PhaseIndex) -> "Itinerary":
+        """From one area for each phase. Neighbouring phases with the same area become one."""
+        prefix = tuple(area for area, _ in groupby(areas[:lap_start]))
+        lap = tuple(area for area, _ in groupby(areas[lap_start:]))
+        return Itinerary(prefix, lap)
 
 
-class _Laps:
+class BestJoin(NamedTuple):
+    """The least cost of a lasso, and the cell in which its prefix joins its lap."""
+
+    cost: float
+    cell: CellIndex
+
+
+class _Anchor(NamedTuple):
+    """A cell that a closed walk passes, and the position in the lap of the area that it is in."""
+
+    leg: int
+    cell: CellIndex
+
+
+class _ClosedWalks:
     """Closed walks on one graph. Their costs serve every robot that uses the graph."""
 
     def __init__(
@@ -37,12 +61,17 @@ class _Laps:
     ) -> None:
         self.forward = Terrain(successors, areas)
         self.backward = Terrain(successors, areas, reverse=True)
-        self._areas, self._deadline = areas, deadline
+        self._areas = areas
+        self._deadline = deadline
         self.costs = lru_cache(cache_size(areas) // 2)(self._costs)
+
+    def _parking(self, lap: tuple[Area, ...]) -> Area:
+        """The cells in which a robot is in all of the lap's areas without moving."""
+        return reduce(self._areas.meet, lap)
 
     def _costs(self, lap: tuple[Area, ...]) -> Costs:
         """For each cell, the cheapest closed walk from it through the areas."""
-        costs = np.where(self._areas.masks[reduce(self._areas.meet, lap)], 0.0, math.inf)
+        costs = np.where(self._areas.masks[self._parking(lap)], 0.0, math.inf)
         if len(set(lap)) == 1:  # the robot can stand still wherever it may be
             return costs
         for leg, cell in self._anchors(lap):
@@ -50,87 +79,120 @@ class _Laps:
             costs = np.minimum(costs, self._through(lap, leg, cell))
         return costs
 
-    def _through(self, lap: tuple[Area, ...], leg: int, cell: int) -> Costs:
-        return self.backward.reach(cell, lap[leg::-1]) + self.forward.reach(cell, lap[leg:])
+    def _through(self, lap: tuple[Area, ...], leg: int, cell: CellIndex) -> Costs:
+        """The same, of the walks that pass this cell in this leg."""
+        to_cell = self.backward.reach(cell, lap[leg::-1])
+        from_cell = self.forward.reach(cell, lap[leg:])
+        return to_cell + from_cell
 
-    def _anchors(self, lap: tuple[Area, ...]) -> list[tuple[int, int]]:
-        """Pairs of a leg and a cell, such that every useful walk that moves passes one.
+    def _anchors(self, lap: tuple[Area, ...]) -> list[_Anchor]:
+        """A few anchors, such that every useful walk that moves passes one of them.
 
-        The lap has at least two different areas.
+        The lap has at least two different areas. Each anchor costs two searches, so this takes the
+        smaller of two such sets.
         """
         areas = self._areas
         # Such a walk leaves the cells where the robot could simply park.
-        moving = areas.outside(reduce(areas.meet, lap))
-        spread_out = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
-        leg = min(range(len(lap)), key=lambda n: np.count_nonzero(areas.masks[lap[n]]))
-        narrow: Any = np.flatnonzero(areas.masks[lap[leg]])
+        moving = areas.outside(self._parking(lap))
+        moving_cells = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
+        # It also passes the smallest area.
+        smallest = min(range(len(lap)), key=lambda leg: np.count_nonzero(areas.masks[lap[leg]]))
+        turning_cells = self._turning_cells(lap, smallest)
+        if len(turning_cells) <= sum(map(len, moving_cells)):
+            return [_Anchor(smallest, cell) for cell in turning_cells.tolist()]
+        anchors = []
+        for leg, cells in enumerate(moving_cells):
+            anchors += [_Anchor(leg, cell) for cell in cells.tolist()]
+        return anchors
+
+    def _turning_cells(self, lap: tuple[Area, ...], leg: int) -> Any:
+        """The cells of one leg's area at which a cheapest closed walk may have to turn."""
+        areas = self._areas
+        cells: Any = np.flatnonzero(areas.masks[lap[leg]])
+        there_and_back = lap == (lap[0], lap[leg], lap[0])
         for terrain, onward in ((self.forward, lap[leg:]), (self.backward, lap[leg::-1])):
             # A walk that must leave the area in the next leg may as well turn at its rim.
-            leaves = len(onward) > 2 and areas.meet(onward[0], onward[2]) == areas.nowhere
-            if (leaves or lap == (lap[0], lap[leg], lap[0])) and areas.within(*onward[:2]):
-                narrow = terrain.exits(lap[leg])
-        if len(narrow) <= sum(map(len, spread_out)):
-            return [(leg, cell) for cell in narrow.tolist()]
-        return [(n, cell) for n, cells in enumerate(spread_out) for cell in cells.tolist()]
+            must_leave = len(onward) > 2 and areas.are_disjoint(onward[0], onward[2])
+            if (must_leave or there_and_back) and areas.within(onward[0], onward[1]):
+                cells = terrain.exits(lap[leg])
+        return cells
 
-    def walk(self, lap: tuple[Area, ...], join: int) -> list[list[int]]:
-        if self._areas.masks[reduce(self._areas.meet, lap)][join]:
+    def walk(self, lap: tuple[Area, ...], join: CellIndex) -> list[Leg]:
+        """A cheapest closed walk from the join, with one leg for each area."""
+        if self._areas.masks[self._parking(lap)][join]:
             return [[join] for _ in lap]
-        leg, cell = min(self._anchors(lap), key=lambda anchor: self._through(lap, *anchor)[join])
-        out = [cells[::-1] for cells in self.backward.walk(cell, lap[leg::-1], join)][::-1]
-        home = self.forward.walk(cell, lap[leg:], join)
-        return [*out[:-1], out[-1] + home[0][1:], *home[1:]]
+
+        def cost_through(anchor: _Anchor) -> Any:
+            return self._through(lap, anchor.leg, anchor.cell)[join]
+
+        leg, cell = min(self._anchors(lap), key=cost_through)
+        backwards = self.backward.walk(cell, lap[leg::-1], join)
+        outward = [cells[::-1] for cells in reversed(backwards)]
+        homeward = self.forward.walk(cell, lap[leg:], join)
+        anchor_leg = outward[-1] + homeward[0][1:]
+        return [*outward[:-1], anchor_leg, *homeward[1:]]
 
 
 class Router:
+    """Answers questions about single robots' routes, caches them, and counts the planner's work."""
+
     def __init__(
         self, systems: Sequence[Abstraction], more: Sequence[str], deadline: Deadline
     ) -> None:
         """`more` names cells that regions mention, though perhaps no robot can enter them."""
         graphs = {id(system.successors): system.successors for system in systems}
-        self.areas = Areas([*(cell for graph in graphs.values() for cell in graph), *more])
-        self._kinds = {key: _Laps(graph, self.areas, deadline) for key, graph in graphs.items()}
-        self._laps = [self._kinds[id(system.successors)] for system in systems]
-        weights = [laps.forward.weights for laps in self._kinds.values()]
-        self.precision = Precision(np.concatenate(weights))
+        graph_keys = [id(system.successors) for system in systems]
+        cells = [cell for graph in graphs.values() for cell in graph]
+        self.areas = Areas([*cells, *more])
+        walks = {key: _ClosedWalks(graph, self.areas, deadline) for key, graph in graphs.items()}
+        self._distinct_walks = list(walks.values())
+        self._walks = [walks[key] for key in graph_keys]
+        weights = np.concatenate([walks.forward.weights for walks in self._distinct_walks])
+        self.precision = Precision(weights)
+        self.is_weighted = bool(np.any(weights != 1))
         self._starts = [self.areas.index[system.start] for system in systems]
-        homes = {key: self.areas.of(graph) for key, graph in graphs.items()}
-        self.open_to = tuple(homes[id(system.successors)] for system in systems)
-        self.best = lru_cache(500_000)(self._best)
-        self.route = lru_cache(20_000)(self._route)
+        graph_areas = {key: self.areas.of(graph) for key, graph in graphs.items()}
+        self.open_to = tuple(graph_areas[key] for key in graph_keys)
+        """For each robot, the cells of its graph."""
+        self.best = lru_cache(_CACHED_COSTS)(self._best)
+        self.route = lru_cache(_CACHED_ROUTES)(self._route)
 
     @property
-    def work(self) -> float:
-        """Roughly the microseconds spent, counted so that results do not depend on the clock."""
-        return sum(laps.forward.work + laps.backward.work for laps in self._kinds.values())
+    def work(self) -> Work:
+        """All work so far: that of the shortest paths, and what was given to `spend`."""
+        return sum(walks.forward.work + walks.backward.work for walks in self._distinct_walks)
 
-    def spend(self, work: float) -> None:
-        self._laps[0].forward.work += work
+    def spend(self, work: Work) -> None:
+        self._walks[0].forward.work += work
 
-    def twin(self, robot: int) -> tuple[int, int]:
-        """Equal for robots that the world cannot tell apart."""
-        return id(self._laps[robot]), self._starts[robot]
+    def symmetry_class(self, robot: RobotIndex) -> Hashable:
+        """A value that is equal for robots with the same graph and the same start."""
+        return id(self._walks[robot]), self._starts[robot]
 
-    def joins(self, robot: int, itinerary: Itinerary) -> Costs:
+    def joins(self, robot: RobotIndex, itinerary: Itinerary) -> Costs:
         """For each cell, the least cost if the prefix joins the lap there."""
-        laps = self._laps[robot]
-        self.spend(15 + len(self.areas.cells) / 500)
-        return laps.forward.reach(self._starts[robot], itinerary.prefix) + laps.costs(itinerary.lap)
+        walks = self._walks[robot]
+        self.spend(work.lasso_costs(len(self.areas.cells)))
+        prefix_costs = walks.forward.reach(self._starts[robot], itinerary.prefix)
+        return prefix_costs + walks.costs(itinerary.lap)
 
-    def _best(self, robot: int, itinerary: Itinerary) -> tuple[float, int]:
-        """The least cost, and the cell in which the prefix then joins the lap."""
+    def _best(self, robot: RobotIndex, itinerary: Itinerary) -> BestJoin:
         costs = self.joins(robot, itinerary)
-        return float(costs[join := int(costs.argmin())]), join
+        join = int(costs.argmin())
+        return BestJoin(float(costs[join]), join)
 
-    def _route(self, robot: int, itinerary: Itinerary) -> list[list[str]]:
+    def _route(self, robot: RobotIndex, itinerary: Itinerary) -> list[list[str]]:
         """The cells of a cheapest lasso, in each area of the prefix and then of the lap."""
-        laps, join = self._laps[robot], self.best(robot, itinerary)[1]
-        legs = laps.forward.walk(self._starts[robot], itinerary.prefix, join)
-        return [[self.areas.cells[c] for c in leg] for leg in legs + laps.walk(itinerary.lap, join)]
+        walks = self._walks[robot]
+        join = self.best(robot, itinerary).cell
+        prefix = walks.forward.walk(self._starts[robot], itinerary.prefix, join)
+        lap = walks.walk(itinerary.lap, join)
+        names = self.areas.cells
+        return [[names[cell] for cell in leg] for leg in prefix + lap]
 
-    def spread(self, robot: int, sources: Any, area: Area) -> Costs:
-        """How far each cell is from those with these numbers, within the area."""
-        seeds = np.full(len(self.areas.cells), math.inf)
-        seeds[sources] = 0
-        seeds[~self.areas.masks[area]] = math.inf
-        return self._laps[robot].forward.spread(seeds, area)
+    def spread(self, robot: RobotIndex, sources: Any, area: Area) -> Costs:
+        """How far each cell is from the cells with these indices, for a walk within the area."""
+        start_costs = np.full(len(self.areas.cells), math.inf)
+        start_costs[sources] = 0
+        start_costs[~self.areas.masks[area]] = math.inf
+        return self._walks[robot].forward.spread(start_costs, area)

@@ -1,4 +1,4 @@
-"""What the methods share: the question, and the best answer so far."""
+"""What the planning methods share: the question, and the best answer so far."""
 
 import math
 from collections.abc import Sequence
@@ -6,31 +6,39 @@ from functools import cached_property, partial
 from typing import Protocol
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import figure
+from mrrc_verify.base.display import figure, plural
 from mrrc_verify.base.log import progress
 from mrrc_verify.planning.criteria import admits, cost_of, time_of
 from mrrc_verify.planning.errands import Agenda, Errands
+from mrrc_verify.planning.normalized import NormalizedMission
+from mrrc_verify.planning.numbering import Effort
 from mrrc_verify.planning.retiming import hastened, weakened
 from mrrc_verify.planning.router import Router
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.planning.terrain import Area
-from mrrc_verify.planning.vocabulary import Vocabulary
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.durations import Durations
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Run, parks
 from mrrc_verify.problem.specification import bodies_of
 
 _MOST_TIES = 20  # runs of one cost that are kept for `deploy` to choose among
-_FINISHING = 0.002  # seconds for each robot, to check and write a last run
+_FINISHING_SECONDS = 0.002  # for each robot, to check and write a last run
+# The share of the time that a local search may use. The rest is left for finishing.
+_LEAST_SEARCH_SHARE = 0.5
+_MOST_SEARCH_SHARE = 0.95
 
 
 class Method(Protocol):
     """A way to plan. It works on one task, to which it offers runs, agendas and lower bounds."""
 
-    def advance(self, effort: float) -> bool:
+    def advance(self, effort: Effort) -> bool:
         """Work on for about `effort` seconds' worth. Returns whether more effort could help."""
 
 
 class Task:
+    """One planning question, with the best runs and the best lower bound found so far."""
+
     def __init__(
         self,
         problem: Problem,
@@ -42,21 +50,23 @@ class Task:
         self.problem = problem
         self.mission = problem.mission
         self.systems = problem.abstractions
+        self.durations = Durations(problem)
         self.settings = settings
         self.router = router
         self.precision = router.precision
         self.deadline = deadline
-        reserve = _FINISHING * len(self.systems) / max(deadline.remaining or math.inf, 1e-9)
-        self.soon = deadline.share(max(0.5, 0.95 - reserve))
+        self.soon = _search_deadline(deadline, len(self.systems))
         """When a local search stops, so that its best can still be made into a run."""
-        self.words = Vocabulary(self.mission, router.areas)
+        self.normalized = NormalizedMission(self.mission, router.areas)
         self.parked = parked
         """Whether only runs count in which all robots stop."""
         self.timed = problem.objective == "time"
         """Whether a run costs its duration. Its moves then only break ties."""
         self.runs: list[Run] = []
         """The cheapest runs found."""
-        self.cost = self.moves = math.inf
+        self.cost = math.inf
+        self.moves = math.inf
+        """The total weight of the moves in one of `runs`. Unless `timed`, it is the cost."""
         self.lower_bound = 0.0
         self.agenda: Agenda | None = None
         """The best division of the errands, unless the robots' shortest routes for it are a run."""
@@ -65,17 +75,21 @@ class Task:
 
     @cached_property
     def errands(self) -> Errands:
-        return Errands(self.words, self.parked)
+        return Errands(self.normalized, self.parked)
 
     @cached_property
     def allowed(self) -> list[Area]:
-        """Where each robot may ever be."""
-        areas, barred = self.router.areas, self.errands.barred
+        """For each robot, the cells in which it may ever be."""
+        areas = self.router.areas
+        barred = self.errands.barred
         outside = {cells: areas.outside(areas.of(cells)) for cells in set(barred)}
-        return [areas.meet(own, outside[barred[r]]) for r, own in enumerate(self.router.open_to)]
+        return [
+            areas.meet(graph_area, outside[cells])
+            for graph_area, cells in zip(self.router.open_to, barred, strict=True)
+        ]
 
-    def kept_out(self, robot: int, cell: str, other: int) -> Sequence[str]:
-        """Where the other robot cannot be while this one is in the cell, without a collision."""
+    def kept_out(self, robot: RobotIndex, cell: str, other: RobotIndex) -> Sequence[str]:
+        """The cells in which the other robot would collide with this one, if that is in `cell`."""
         bodies = bodies_of(self.problem)
         return bodies.cells_near(robot, cell, other) if bodies else (cell,)
 
@@ -93,7 +107,7 @@ class Task:
         return not self.cheaper(self.lower_bound)
 
     def prove(self, bound: float) -> None:
-        """Note that no run is cheaper than both this and the best."""
+        """Note that no run is cheaper than both this bound and the best run."""
         bound = self.precision.sure_bound(min(bound, self.cost))
         self.lower_bound = max(self.lower_bound, bound)
 
@@ -102,28 +116,59 @@ class Task:
 
         A `preferred` run goes before the others of its cost.
         """
-        if (self.parked and not parks(run)) or not admits(self.problem, run):
+        solution = self._as_solution(run)
+        if solution is None:
             return math.inf
-        if self.timed or self.settings.weak_only:
-            if (retimed := self._retimed(run)) is None or not admits(self.problem, retimed):
-                return math.inf
-            run = retimed
-        moves = cost_of(self.problem, run)
-        cost = time_of(self.problem, run) if self.timed else moves
-        if self.cheaper(cost) or (self.within(cost) and self.precision.less(moves, self.moves)):
-            self.runs, self.cost, self.moves = [run], cost, moves
+        moves = cost_of(self.problem, solution)
+        cost = time_of(self.problem, solution) if self.timed else moves
+        has_fewer_moves = self.precision.less(moves, self.moves)
+        has_more_moves = self.precision.less(self.moves, moves)
+        if self.cheaper(cost) or (self.within(cost) and has_fewer_moves):
+            self.runs = [solution]
+            self.cost = cost
+            self.moves = moves
             self.report()
-        elif self.within(cost) and not self.precision.less(self.moves, moves):
-            runs = [run, *self.runs] if preferred else [*self.runs, run]
+        elif self.within(cost) and not has_more_moves:
+            runs = [solution, *self.runs] if preferred else [*self.runs, solution]
             self.runs = list(dict.fromkeys(runs))[:_MOST_TIES]
         return cost
 
-    def _retimed(self, run: Run) -> Run | None:
+    def _as_solution(self, run: Run) -> Run | None:
+        """The run, retimed if the task calls for that; None if it does not solve the task."""
+        if self.parked and not parks(run):
+            return None
+        if not admits(self.problem, run):
+            return None
         if self.settings.weak_only:
-            return weakened(self.problem, run, self.deadline)
-        # With unequal weights, earlier moves can make longer steps.
-        return min(hastened(self.problem, run), run, key=partial(time_of, self.problem))
+            retimed = weakened(self.problem, run, self.deadline)
+        elif self.timed:
+            # With unequal weights, earlier moves can make longer steps.
+            retimed = min(hastened(self.problem, run), run, key=partial(time_of, self.problem))
+        else:
+            return run
+        if retimed is None or not admits(self.problem, retimed):
+            return None
+        return retimed
 
     def report(self) -> None:
-        best = f"best cost {figure(self.cost)}" if self.runs else "no run yet"
-        progress.info("plan: %s, at least %s", best, figure(self.lower_bound))
+        """Show the best cost and the lower bound as progress."""
+        best = f"best run {self._with_unit(self.cost)}" if self.runs else "no run yet"
+        progress.info("plan: %s, lower bound %s", best, self._with_unit(self.lower_bound))
+
+    def _with_unit(self, cost: float) -> str:
+        if cost % 1:
+            cost = float(f"{cost:.5g}")
+        if self.problem.objective == "distance":
+            return f"{figure(cost)} m"
+        if self.router.is_weighted:
+            return plural(cost, "weight unit")
+        return plural(cost, "step" if self.timed else "move")
+
+
+def _search_deadline(deadline: Deadline, robots: int) -> Deadline:
+    """An earlier deadline, which leaves the time to check and write a last run."""
+    remaining = deadline.remaining
+    if not remaining:  # there is no deadline, or it has passed
+        return deadline.share(_MOST_SEARCH_SHARE)
+    finishing_share = _FINISHING_SECONDS * robots / remaining
+    return deadline.share(max(_LEAST_SEARCH_SHARE, _MOST_SEARCH_SHARE - finishing_share))

@@ -3,8 +3,8 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify.planning.errands import Errands
+from mrrc_verify.planning.normalized import NormalizedMission
 from mrrc_verify.planning.terrain import Areas
-from mrrc_verify.planning.vocabulary import Vocabulary
 
 
 def read(formula, parked=True):
@@ -14,7 +14,7 @@ def read(formula, parked=True):
         regions={cell: [cell] for cell in "abcd"} | {"ab": ["a", "b"]},
         robots=[mv.Robot(name, "s") for name in ("p", "q", "r")],
     )
-    return Errands(Vocabulary(problem.mission, Areas("sabcd")), parked)
+    return Errands(NormalizedMission(problem.mission, Areas("sabcd")), parked)
 
 
 def told(errands):

@@ -8,6 +8,7 @@ from mrrc_verify.base.errors import InfeasibleError
 from mrrc_verify.formula.syntax import conjunction
 from mrrc_verify.formula.tableau import satisfiable
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.specification import radii_of
 
@@ -38,14 +39,14 @@ class Conflict(NamedTuple):
 
     def error(self) -> InfeasibleError:
         cause = self.cause
-        if satisfiable(conjunction(each.formula for each in self.requirements)) is False:
+        if satisfiable(conjunction(part.formula for part in self.requirements)) is False:
             cause = "the mission is unsatisfiable, whatever the robots do"
         lines = [f"no run exists: {cause}"]
         if len(self.requirements) == 1:
             lines.append("This part of the mission cannot be met:")
         elif self.requirements:
             lines.append("These parts of the mission conflict:")
-        lines += [f"  {each}" for each in self.requirements[:_MOST_LISTED]]
+        lines += [f"  {part}" for part in self.requirements[:_MOST_LISTED]]
         if len(self.requirements) > _MOST_LISTED:
             lines.append(f"  and {len(self.requirements) - _MOST_LISTED} more")
         return InfeasibleError("\n".join(lines))
@@ -58,7 +59,7 @@ def in_a_row(names: Sequence[str]) -> str:
     return listing(names, 60, ", ")
 
 
-def cause_of(problem: Problem, robots: Sequence[int], rules: Rules) -> str:
+def cause_of(problem: Problem, robots: Sequence[RobotIndex], rules: Rules) -> str:
     """The cause of a conflict that a search has proven for these robots under these rules."""
     names = [problem.team[robot] for robot in robots]
     if not names or len(names) == len(problem.team) > _MOST_NAMED:

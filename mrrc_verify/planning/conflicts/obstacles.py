@@ -18,6 +18,7 @@ from mrrc_verify.formula.syntax import is_temporal, operands_of
 from mrrc_verify.planning.conflicts.conflict import Conflict, in_a_row
 from mrrc_verify.planning.router import Router
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.specification import bodies_of, partition_of, radii_of, requirements_of
 from mrrc_verify.verification.contacts import contact_in
@@ -34,7 +35,7 @@ class _Goal(NamedTuple):
     """`G F robot.region`, or if the robot parks there, `F G robot.region`."""
 
     requirement: Requirement
-    robot: int
+    robot: RobotIndex
     cells: frozenset[str]
     parks: bool
 
@@ -150,7 +151,7 @@ def _is_cut_off(problem: Problem, router: Router, atom: Proposition, bans: Seque
 
 def _has_way(
     router: Router,
-    robot: int,
+    robot: RobotIndex,
     sources: frozenset[str],
     targets: frozenset[str],
     closed: frozenset[str],
@@ -168,10 +169,15 @@ def _out_of_reach(atom: Proposition) -> str:
 
 def _too_narrow(problem: Problem, atom: Proposition) -> str:
     """A clause on the radius, if a point could get to the region."""
-    radii, robots = radii_of(problem), problem.mission.concerned(atom)
-    if not (problem.map and (radius := min(radii[robot] for robot in robots))):
+    radii = radii_of(problem)
+    robots = problem.mission.concerned(atom)
+    if not problem.map:
         return ""
-    cells, region = partition_of(problem).cells, problem.map.regions[atom.region]
+    radius = min(radii[robot] for robot in robots)
+    if not radius:
+        return ""
+    cells = partition_of(problem).cells
+    region = problem.map.regions[atom.region]
     starts = (cells[problem.abstractions[robot].start] for robot in robots)
     if not any(partition_of(problem).are_connected(start, region) for start in starts):
         return ""
@@ -193,7 +199,7 @@ def _goals(problem: Problem) -> Iterator[_Goal]:
 
 def _parked_by_cells(goals: Sequence[_Goal]) -> dict[frozenset[str], list[_Goal]]:
     """For each set of cells, one goal of each robot that must park in it."""
-    parked: dict[frozenset[str], dict[int, _Goal]] = {}
+    parked: dict[frozenset[str], dict[RobotIndex, _Goal]] = {}
     for goal in goals:
         if goal.parks:
             parked.setdefault(goal.cells, {}).setdefault(goal.robot, goal)
@@ -225,21 +231,21 @@ def _behind_parked_robots(
                 yield Conflict(_requirements(needed), cause)
 
 
-def _fewest_goals(goals: Sequence[_Goal], robot: int, router: Router) -> list[_Goal]:
+def _fewest_goals(goals: Sequence[_Goal], robot: RobotIndex, router: Router) -> list[_Goal]:
     """A region that is itself taken is the smallest cause, so each is first tried alone."""
     is_blocked = partial(_is_blocked, router, robot)
-    for own in (goal for goal in goals if goal.robot == robot):
-        alone = [goal for goal in goals if goal is own or goal.robot != robot]
+    for kept in (goal for goal in goals if goal.robot == robot):
+        alone = [goal for goal in goals if goal is kept or goal.robot != robot]
         if is_blocked(alone):
             return irreducible(alone, is_blocked)
     return irreducible(goals, is_blocked)
 
 
-def _is_blocked(router: Router, robot: int, goals: Sequence[_Goal]) -> bool:
+def _is_blocked(router: Router, robot: RobotIndex, goals: Sequence[_Goal]) -> bool:
     others = _parked_by_cells([goal for goal in goals if goal.robot != robot])
     taken = frozenset().union(*(cells for cells in others if len(others[cells]) >= len(cells)))
-    own = [goal.cells for goal in goals if goal.robot == robot]
-    legs = zip(own, own[1:] + own[:1], strict=True)
+    stops = [goal.cells for goal in goals if goal.robot == robot]
+    legs = zip(stops, stops[1:] + stops[:1], strict=True)
     return not all(_has_way(router, robot, here, there, taken) for here, there in legs)
 
 

@@ -20,6 +20,7 @@ from mrrc_verify.planning.conflicts.conflict import Conflict, Rules, cause_of
 from mrrc_verify.planning.conflicts.subteam import SubteamChecker
 from mrrc_verify.planning.conflicts.suspects import Suspects, Team
 from mrrc_verify.planning.conflicts.topology import Topology
+from mrrc_verify.planning.numbering import Effort
 from mrrc_verify.planning.terrain import Areas
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.requirements import Requirement
@@ -30,7 +31,9 @@ _MOST_SUBSETS = 200  # of one team's requirements
 _EFFORT_FOR_SMALLER = 1.0  # seconds' worth, once a conflict is known
 
 
-class _Case(NamedTuple):
+class _Subproblem(NamedTuple):
+    """Some requirements and some robots, which may be a conflict."""
+
     requirements: list[Requirement]
     robots: Team
 
@@ -39,9 +42,18 @@ class _Case(NamedTuple):
         return len(self.requirements), len(self.robots)
 
 
+class _CheckedSubproblem(NamedTuple):
+    case: _Subproblem
+    has_run: bool | None
+    """None if the question is too large."""
+
+
 class ConflictSearch:
     def __init__(self, problem: Problem, rules: Rules, areas: Areas, deadline: Deadline) -> None:
-        self._problem, self._rules, self._areas, self._deadline = problem, rules, areas, deadline
+        self._problem = problem
+        self._rules = rules
+        self._areas = areas
+        self._deadline = deadline
         self._trials = self._all_trials()
 
     @cached_property
@@ -52,7 +64,7 @@ class ConflictSearch:
     def _checker(self) -> SubteamChecker:
         return SubteamChecker(self._problem, self._topology)
 
-    def advance(self, effort: float) -> Conflict | None:
+    def advance(self, effort: Effort) -> Conflict | None:
         """Go on for about `effort` seconds' worth. A conflict is a proof that no run exists."""
         found = next(self._proven(effort), None)
         if found is None:
@@ -65,7 +77,7 @@ class ConflictSearch:
             rules = rules.needed(partial(self._is_impossible, found))
         return Conflict(found.requirements, cause_of(self._problem, found.robots, rules))
 
-    def _proven(self, effort: float) -> Iterator[_Case]:
+    def _proven(self, effort: Effort) -> Iterator[_Subproblem]:
         """The next cases that have no run, until the effort is spent."""
         end = self._checker.work + effort
         while self._checker.work < end:
@@ -76,7 +88,7 @@ class ConflictSearch:
             if has_run is False:
                 yield case
 
-    def _all_trials(self) -> Iterator[tuple[_Case, bool | None]]:
+    def _all_trials(self) -> Iterator[_CheckedSubproblem]:
         suspects = Suspects(self._problem, self._topology)
         sizes = range(min(len(self._problem.team), _LARGEST_TEAM) + 1)
         for size in sizes:
@@ -85,34 +97,33 @@ class ConflictSearch:
             for size in sizes[2:]:
                 yield from self._trials_of(suspects.teams(size), by_cells=True)
 
-    def _trials_of(
-        self, teams: Sequence[Team], by_cells: bool
-    ) -> Iterator[tuple[_Case, bool | None]]:
+    def _trials_of(self, teams: Sequence[Team], by_cells: bool) -> Iterator[_CheckedSubproblem]:
         undecided = []
         for team in teams:
-            own = [r for r in requirements_of(self._problem) if self._checker.concerns(r, team)]
-            case = _Case(own, team)
+            requirements = requirements_of(self._problem)
+            relevant = [part for part in requirements if self._checker.concerns(part, team)]
+            case = _Subproblem(relevant, team)
             has_run = self._has_run(case, self._rules, by_cells)
             if has_run is None and not by_cells:
                 undecided.append(case)
-            yield case, has_run
+            yield _CheckedSubproblem(case, has_run)
         for case in undecided:
             for part in islice(_small_parts(case), _MOST_SUBSETS):
-                yield part, self._has_run(part, self._rules, by_cells)
+                yield _CheckedSubproblem(part, self._has_run(part, self._rules, by_cells))
 
-    def _has_run(self, case: _Case, rules: Rules, by_cells: bool) -> bool | None:
+    def _has_run(self, case: _Subproblem, rules: Rules, by_cells: bool) -> bool | None:
         self._deadline.check()
         return self._checker.has_run(case.requirements, case.robots, rules, by_cells)
 
-    def _is_impossible(self, case: _Case, rules: Rules) -> bool:
+    def _is_impossible(self, case: _Subproblem, rules: Rules) -> bool:
         if self._has_run(case, rules, by_cells=False) is False:
             return True
         may_collide = rules.avoid_collisions and len(case.robots) > 1
         return may_collide and self._has_run(case, rules, by_cells=True) is False
 
-    def _shrunk(self, case: _Case) -> _Case:
+    def _shrunk(self, case: _Subproblem) -> _Subproblem:
         def suffice(requirements: Sequence[Requirement]) -> bool:
-            return self._is_impossible(_Case(list(requirements), case.robots), self._rules)
+            return self._is_impossible(_Subproblem(list(requirements), case.robots), self._rules)
 
         fewest = irreducible(case.requirements, suffice)
         # That set needs all of its members, but another one may be smaller.
@@ -124,9 +135,10 @@ class ConflictSearch:
                 fewest = list(subset)
                 break
         robots = irreducible(
-            case.robots, lambda team: self._is_impossible(_Case(fewest, tuple(team)), self._rules)
+            case.robots,
+            lambda team: self._is_impossible(_Subproblem(fewest, tuple(team)), self._rules),
         )
-        return _Case(fewest, tuple(robots))
+        return _Subproblem(fewest, tuple(robots))
 
 
 def _subsets(items: Sequence[Requirement], most: int) -> Iterator[tuple[Requirement, ...]]:
@@ -134,7 +146,7 @@ def _subsets(items: Sequence[Requirement], most: int) -> Iterator[tuple[Requirem
         yield from combinations(items, size)
 
 
-def _small_parts(case: _Case) -> Iterator[_Case]:
+def _small_parts(case: _Subproblem) -> Iterator[_Subproblem]:
     """Sets of few conjuncts, for a team whose whole mission is too large."""
     parts = []
     for requirement in case.requirements:
@@ -147,13 +159,13 @@ def _small_parts(case: _Case) -> Iterator[_Case]:
     lasting = [part for part in parts if _is_lasting(part.formula)]
     for part in parts:
         if not _is_lasting(part.formula):
-            yield _Case([part, *lasting], case.robots)
+            yield _Subproblem([part, *lasting], case.robots)
     regions = {part: {atom.region for atom in propositions(part.formula)} for part in parts}
     for first, second in combinations(parts, 2):
         if not regions[first].isdisjoint(regions[second]):
-            yield _Case([first, second], case.robots)
+            yield _Subproblem([first, second], case.robots)
     for subset in _subsets(parts, 2):
-        yield _Case(list(subset), case.robots)
+        yield _Subproblem(list(subset), case.robots)
 
 
 def _is_lasting(formula: Formula) -> bool:

@@ -1,14 +1,15 @@
 """The joint states of a few robots, as far as a formula can tell them apart.
 
-Each robot's cells are first merged into blocks of cells that look alike. Whatever the blocks, each
-run has an image among them, so a mission that is impossible there is impossible. The joint states
-that look alike and reach each other are then merged too. Without "next", that loses nothing.
+A cell's label says which regions it is in. Each robot's cells are first merged into blocks of cells
+with one label. Whatever the blocks, each run has an image among them, so a mission that is
+impossible there is impossible. The joint states that have one label and reach each other are then
+merged too. Without "next", that loses nothing.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,112 +23,123 @@ from mrrc_verify.planning.conflicts.topology import (
     components,
     renumbered,
 )
+from mrrc_verify.planning.numbering import NodeIndex
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Cells
 from mrrc_verify.problem.specification import bodies_of
 
 _MOST_STEPS = 4_000_000  # joint steps; they take about 200 MB
 
+_PlaceIndex: TypeAlias = int
+"""A block's position among those that one robot can enter."""
+
 
 class StateGraph(NamedTuple):
-    start: int
-    cells: dict[int, Cells]
+    start: NodeIndex
+    cells: dict[NodeIndex, Cells]
     """For each node, where the robots are in one of its states."""
-    successors: dict[int, list[int]]
+    successors: dict[NodeIndex, list[NodeIndex]]
     """Each node is among its own."""
 
 
 class _Quotient(NamedTuple):
     """One robot's graph over blocks. Each of its blocks is a place, numbered from 0."""
 
-    robot: int
+    robot: RobotIndex
     blocks: Numbers
     """The block of each place."""
     cells: Numbers
     """A cell in each place."""
-    looks: Numbers
+    labels: Numbers
     steps: Edges
-    start: int
+    start: _PlaceIndex
 
 
-class Product:
+class SubteamProduct:
     """The graph of these robots, of which each is seen only in its own list of regions."""
 
     def __init__(
         self,
         problem: Problem,
         topology: Topology,
-        regions: dict[int, list[str]],
+        regions: dict[RobotIndex, list[str]],
         rules: Rules,
         by_cells: bool,
     ) -> None:
         """With `by_cells` no cells are merged. Only collisions can make that matter."""
-        self._problem, self._topology, self._rules = problem, topology, rules
+        self._problem = problem
+        self._topology = topology
+        self._rules = rules
         self._shared_blocks: Numbers | None = None
         if rules.avoid_collisions and len(regions) > 1:
-            looks = self._looks({name for names in regions.values() for name in names})
+            labels = self._labels({name for names in regions.values() for name in names})
             if by_cells:
                 self._shared_blocks = np.arange(topology.size)
             else:
-                self._shared_blocks = topology.rooms(looks, len(regions))
+                self._shared_blocks = topology.rooms(labels, len(regions))
         self._quotients = [self._quotient(robot, names) for robot, names in regions.items()]
-        self.steps = math.prod(len(each.steps.sources) for each in self._quotients)
+        self.steps = math.prod(len(quotient.steps.sources) for quotient in self._quotients)
 
-    def _looks(self, regions: Iterable[str]) -> Numbers:
+    def _labels(self, regions: Iterable[str]) -> Numbers:
         """A number for each cell, equal for cells that are in the same ones of these regions."""
         index = self._topology.areas.index
-        looks = np.zeros(self._topology.size, dtype=np.int64)
+        labels = np.zeros(self._topology.size, dtype=np.int64)
         for name in sorted(regions):
-            looks *= 2
-            looks[[index[cell] for cell in self._problem.mission.regions[name]]] += 1
-            looks = renumbered(looks)
-        return looks
+            labels *= 2
+            labels[[index[cell] for cell in self._problem.mission.regions[name]]] += 1
+            labels = renumbered(labels)
+        return labels
 
-    def _quotient(self, robot: int, regions: Sequence[str]) -> _Quotient:
-        edges, looks = self._topology.edges[robot], self._looks(regions)
-        blocks = components(edges, looks) if self._shared_blocks is None else self._shared_blocks
-        own, first = np.unique(blocks[edges.sources], return_index=True)
+    def _quotient(self, robot: RobotIndex, regions: Sequence[str]) -> _Quotient:
+        edges = self._topology.edges[robot]
+        labels = self._labels(regions)
+        blocks = components(edges, labels) if self._shared_blocks is None else self._shared_blocks
+        entered, first = np.unique(blocks[edges.sources], return_index=True)
         cells = edges.sources[first]
-        places = np.searchsorted(own, blocks)
-        steps = edges.between(places).distinct(len(own))
+        places = np.searchsorted(entered, blocks)
+        steps = edges.between(places).distinct(len(entered))
         start = int(places[self._topology.starts[robot]])
-        return _Quotient(robot, own, cells, renumbered(looks[cells]), steps, start)
+        return _Quotient(robot, entered, cells, renumbered(labels[cells]), steps, start)
 
     def graph(self) -> StateGraph | None:
         """None if it is too large."""
         if self.steps > _MOST_STEPS:
             return None
         allowed = self._allowed_steps()
-        sizes = [len(each.blocks) for each in self._quotients]
-        sources = _combined([each.steps.sources for each in self._quotients], sizes)
-        targets = _combined([each.steps.targets for each in self._quotients], sizes)
+        sizes = [len(quotient.blocks) for quotient in self._quotients]
+        sources = _combined([quotient.steps.sources for quotient in self._quotients], sizes)
+        targets = _combined([quotient.steps.targets for quotient in self._quotients], sizes)
         steps = Edges(sources[allowed], targets[allowed])
-        start = int(np.ravel_multi_index([each.start for each in self._quotients], sizes))
-        looks = _combined([each.looks for each in self._quotients], sizes).ravel()
+        start = int(np.ravel_multi_index([quotient.start for quotient in self._quotients], sizes))
+        labels = _combined([quotient.labels for quotient in self._quotients], sizes).ravel()
 
-        reached = breadth_first_order(steps.matrix(len(looks)), start, return_predecessors=False)
-        is_reached = np.zeros(len(looks), dtype=bool)
+        reached = breadth_first_order(steps.matrix(len(labels)), start, return_predecessors=False)
+        is_reached = np.zeros(len(labels), dtype=bool)
         is_reached[reached] = True
         steps = steps.where(is_reached[steps.sources])
-        node_of = components(steps, looks)
+        node_of = components(steps, labels)
 
         nodes, first = np.unique(node_of[reached], return_index=True)
         cells = dict(zip(nodes.tolist(), self._cells(reached[first], sizes), strict=True))
         successors = {node: [node] for node in cells}
         steps = steps.between(node_of)
-        steps = steps.where(steps.sources != steps.targets).distinct(len(looks))
+        steps = steps.where(steps.sources != steps.targets).distinct(len(labels))
         for source, target in np.column_stack(steps).tolist():
             successors[source].append(target)
         return StateGraph(int(node_of[start]), cells, successors)
 
     def _cells(self, states: Numbers, sizes: Sequence[int]) -> list[Cells]:
-        names, places = self._topology.areas.cells, np.unravel_index(states, sizes)
-        columns = [each.cells[own] for each, own in zip(self._quotients, places, strict=True)]
+        names = self._topology.areas.cells
+        places = np.unravel_index(states, sizes)
+        columns = [
+            quotient.cells[place] for quotient, place in zip(self._quotients, places, strict=True)
+        ]
         return [tuple(names[cell] for cell in row) for row in np.column_stack(columns).tolist()]
 
     def _allowed_steps(self) -> NDArray[np.bool_]:
         """It has an axis for each robot's steps."""
-        shape = [len(each.steps.sources) for each in self._quotients]
+        shape = [len(quotient.steps.sources) for quotient in self._quotients]
         allowed = np.ones(shape, dtype=bool)
         for (i, first), (j, second) in combinations(enumerate(self._quotients), 2):
             axes = [size if axis in (i, j) else 1 for axis, size in enumerate(shape)]
@@ -160,7 +172,9 @@ class Product:
                 near[place, [theirs[other] for other in others if other in theirs]] = True
         return near
 
-    def _one_cell(self, quotient: _Quotient, is_one_cell: NDArray[np.bool_]) -> dict[str, int]:
+    def _one_cell(
+        self, quotient: _Quotient, is_one_cell: NDArray[np.bool_]
+    ) -> dict[str, _PlaceIndex]:
         """The places that are one cell, by its name."""
         names = self._topology.areas.cells
         places = np.flatnonzero(is_one_cell[quotient.blocks]).tolist()
@@ -170,6 +184,6 @@ class Product:
 def _combined(digits: Sequence[Numbers], bases: Sequence[int]) -> Numbers:
     """A number for each way to choose one digit from every array. It has an axis for each."""
     numbers = digits[0]
-    for own, base in zip(digits[1:], bases[1:], strict=True):
-        numbers = np.add.outer(numbers * base, own)
+    for digit, base in zip(digits[1:], bases[1:], strict=True):
+        numbers = np.add.outer(numbers * base, digit)
     return numbers

@@ -16,9 +16,11 @@ from mrrc_verify.formula.rewriting import normal_form, with_counts
 from mrrc_verify.formula.syntax import FALSE, TRUE, conjunction, op, subformulas, substitute
 from mrrc_verify.formula.tableau import Letter, Tableau, accepts_some_path
 from mrrc_verify.planning.conflicts.conflict import Rules
-from mrrc_verify.planning.conflicts.state_graph import Product, StateGraph
+from mrrc_verify.planning.conflicts.state_graph import StateGraph, SubteamProduct
 from mrrc_verify.planning.conflicts.topology import Topology
+from mrrc_verify.planning.numbering import Effort, NodeIndex
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.requirements import Requirement
 from mrrc_verify.problem.run import Cells
 
@@ -40,13 +42,14 @@ _NOBODY = StateGraph(0, {0: ()}, {0: [0]})
 
 class SubteamChecker:
     def __init__(self, problem: Problem, topology: Topology) -> None:
-        self._problem, self._topology = problem, topology
+        self._problem = problem
+        self._topology = topology
         self._normal = cache(self._normalize)
         self._robots_named = cache(_robots_named)
-        self.work = 0.0
+        self.work: Effort = 0.0
         """Roughly the seconds spent, counted so that results do not depend on the clock."""
 
-    def concerns(self, requirement: Requirement, robots: Sequence[int]) -> bool:
+    def concerns(self, requirement: Requirement, robots: Sequence[RobotIndex]) -> bool:
         """False if it is only about other robots."""
         named = self._robots_named(requirement.formula)
         return named is None or any(self._problem.team[robot] in named for robot in robots)
@@ -54,14 +57,14 @@ class SubteamChecker:
     def has_run(
         self,
         requirements: Sequence[Requirement],
-        robots: Sequence[int],
+        robots: Sequence[RobotIndex],
         rules: Rules,
         by_cells: bool,
     ) -> bool | None:
         """False is a proof for the whole team. None if the question is too large."""
         names = tuple(self._problem.team[robot] for robot in robots)
         others = len(self._problem.team) - len(robots)
-        parts = [self._normal(each.formula, rules.avoid_collisions) for each in requirements]
+        parts = [self._normal(part.formula, rules.avoid_collisions) for part in requirements]
         whole = conjunction(parts)
         self.work += _A_CHECK + _A_SUBFORMULA * len(subformulas(whole))
         formula, crowds = _relaxed(whole, names, others)
@@ -74,20 +77,22 @@ class SubteamChecker:
 
     def _normalize(self, formula: Formula, avoid_collisions: bool) -> Formula:
         def capacity(region: str) -> int:
-            team, cells = len(self._problem.team), len(self._problem.mission.regions[region])
+            team = len(self._problem.team)
+            cells = len(self._problem.mission.regions[region])
             return min(team, cells) if avoid_collisions else team
 
         return normal_form(with_counts(formula, capacity))
 
     def _graph(
-        self, formula: Formula, robots: Sequence[int], rules: Rules, by_cells: bool
+        self, formula: Formula, robots: Sequence[RobotIndex], rules: Rules, by_cells: bool
     ) -> StateGraph | None:
-        atoms, team = propositions(formula), self._problem.team
+        atoms = propositions(formula)
+        team = self._problem.team
         regions = {
             robot: [a.region for a in atoms if isinstance(a, Count) or a.robot == team[robot]]
             for robot in robots
         }
-        joint = Product(self._problem, self._topology, regions, rules, by_cells)
+        joint = SubteamProduct(self._problem, self._topology, regions, rules, by_cells)
         self.work += _AN_EDGE * len(self._topology.all_edges.sources) * len(robots)
         graph = joint.graph()
         if graph is not None:
@@ -101,12 +106,13 @@ class SubteamChecker:
             return None
 
         @cache
-        def letters(node: int) -> list[Letter]:
+        def letters(node: NodeIndex) -> list[Letter]:
             return list(dict.fromkeys(_letters(mission, tableau.atoms, graph.cells[node], crowds)))
 
-        answer = accepts_some_path(
-            tableau, graph.start, graph.successors.__getitem__, letters, _MOST_TABLEAU_WORK
-        )
+        def successors(node: NodeIndex) -> list[NodeIndex]:
+            return graph.successors[node]
+
+        answer = accepts_some_path(tableau, graph.start, successors, letters, _MOST_TABLEAU_WORK)
         self.work += _A_TABLEAU_STEP * tableau.work
         return answer
 

@@ -9,29 +9,33 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from mrrc_verify.formula import Atom, propositions
-from mrrc_verify.planning.conflicts.topology import Topology
+from mrrc_verify.planning.conflicts.topology import CellPair, Topology
+from mrrc_verify.planning.numbering import CellIndex
 from mrrc_verify.problem import Problem
+from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.specification import requirements_of
 
-Team: TypeAlias = tuple[int, ...]
+Team: TypeAlias = tuple[RobotIndex, ...]
 
 _MOST_PAIRS = 500
 _MOST_TEAMS = 150  # of each larger size
+_MOST_NAMED = 4  # a requirement that names more robots says little about any two of them
+_POINTS = 100  # for each sign that two robots are in each other's way
 
 
 class _Way(NamedTuple):
     """A robot's shortest paths from its start to the regions in which the mission names it."""
 
-    goals: set[int]
-    narrow_cells: set[int]
-    bridges: set[tuple[int, int]]
-    bridges_reversed: set[tuple[int, int]]
+    goals: set[CellIndex]
+    narrow_cells: set[CellIndex]
+    bridges: set[CellPair]
+    bridges_reversed: set[CellPair]
 
 
 class Suspects:
     def __init__(self, problem: Problem, topology: Topology) -> None:
         self._size = len(problem.team)
-        self._scores: Counter[tuple[int, ...]] = Counter()
+        self._scores: Counter[Team] = Counter()
         number = {name: robot for robot, name in enumerate(problem.team)}
         regions: list[set[frozenset[str]]] = [set() for _ in problem.team]
         for requirement in requirements_of(problem):
@@ -40,10 +44,10 @@ class Suspects:
                 if isinstance(atom, Atom) and atom.robot is not None:
                     named.add(number[atom.robot])
                     regions[number[atom.robot]].add(problem.mission.regions[atom.region])
-            if len(named) <= 4:
-                self._scores.update(dict.fromkeys(combinations(sorted(named), 2), 100))
+            if len(named) <= _MOST_NAMED:
+                self._scores.update(dict.fromkeys(combinations(sorted(named), 2), _POINTS))
         if problem.avoid_collisions:
-            ways = {robot: _way(topology, robot, own) for robot, own in enumerate(regions)}
+            ways = {robot: _way(topology, robot, goals) for robot, goals in enumerate(regions)}
             for first, second in combinations(ways, 2):
                 if score := _rivalry(ways[first], ways[second]):
                     self._scores[first, second] += score
@@ -67,11 +71,12 @@ class Suspects:
         return sum(self._scores[pair] for pair in combinations(team, 2))
 
 
-def _way(topology: Topology, robot: int, regions: set[frozenset[str]]) -> _Way:
-    start, index = topology.starts[robot], topology.areas.index
+def _way(topology: Topology, robot: RobotIndex, regions: set[frozenset[str]]) -> _Way:
+    start = topology.starts[robot]
+    index = topology.areas.index
     nearest_first, parents = breadth_first_order(topology.edges[robot].matrix(topology.size), start)
-    goals: set[int] = set()
-    steps: set[tuple[int, int]] = set()
+    goals: set[CellIndex] = set()
+    steps: set[CellPair] = set()
     for region in regions:
         reachable = nearest_first[np.isin(nearest_first, [index[cell] for cell in region])]
         path = reachable[:1].tolist()
@@ -88,9 +93,9 @@ def _rivalry(first: _Way, second: _Way) -> int:
     """Points for a common goal, for meeting head-on, and for one way lying within the other."""
     score = 0
     if not first.goals.isdisjoint(second.goals):
-        score += 100
+        score += _POINTS
     if not first.bridges.isdisjoint(second.bridges_reversed):
-        score += 100
+        score += _POINTS
     if shared := first.narrow_cells & second.narrow_cells:
-        score += 100 * len(shared) // min(len(first.narrow_cells), len(second.narrow_cells))
+        score += _POINTS * len(shared) // min(len(first.narrow_cells), len(second.narrow_cells))
     return score

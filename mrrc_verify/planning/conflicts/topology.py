@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
+from mrrc_verify.planning.numbering import CellIndex
 from mrrc_verify.planning.terrain import Areas
 from mrrc_verify.problem import Problem
 
 Numbers: TypeAlias = NDArray[np.int64]
+CellPair: TypeAlias = tuple[CellIndex, CellIndex]
+"""The source and the target of a move."""
 
 _MOST_EDGES_FOR_BRIDGES = 100_000  # past this they take too long to find
 
@@ -41,11 +44,11 @@ class Edges(NamedTuple):
         return csr_matrix((np.ones(len(self.sources), dtype=bool), ends), (size, size))
 
 
-def components(edges: Edges, looks: Numbers) -> Numbers:
-    """For each node, its strongly connected component among the nodes that look alike."""
-    alike = edges.where(looks[edges.sources] == looks[edges.targets])
-    labels = connected_components(alike.matrix(len(looks)), connection="strong")[1]
-    return np.asarray(labels, dtype=np.int64)
+def components(edges: Edges, labels: Numbers) -> Numbers:
+    """For each node, its strongly connected component among the nodes with the same label."""
+    alike = edges.where(labels[edges.sources] == labels[edges.targets])
+    _, component_of = connected_components(alike.matrix(len(labels)), connection="strong")
+    return np.asarray(component_of, dtype=np.int64)
 
 
 class Topology:
@@ -82,13 +85,13 @@ class Topology:
         return Edges(*np.array(found, dtype=np.int64).reshape(-1, 2).T)
 
     @cached_property
-    def bridge_steps(self) -> set[tuple[int, int]]:
+    def bridge_steps(self) -> set[CellPair]:
         """Each bridge in both directions."""
         pairs = np.column_stack(self.bridges).tolist()
         return {step for a, b in pairs for step in ((a, b), (b, a))}
 
     @cached_property
-    def narrow_cells(self) -> set[int]:
+    def narrow_cells(self) -> set[CellIndex]:
         return {cell for cell, _ in self.bridge_steps}
 
     @cached_property
@@ -96,10 +99,10 @@ class Topology:
         keys = self.all_edges.undirected_keys(self.size)
         return self.all_edges.where(~np.isin(keys, self.bridges.undirected_keys(self.size)))
 
-    def rooms(self, looks: Numbers, robots: int) -> Numbers:
+    def rooms(self, cell_labels: Numbers, team_size: int) -> Numbers:
         """For each cell, its block. Where so many robots can hardly pass, a block is one cell."""
-        blocks = components(self._without_bridges, looks)
-        cramped = np.bincount(blocks)[blocks] < robots
+        blocks = components(self._without_bridges, cell_labels)
+        cramped = np.bincount(blocks)[blocks] < team_size
         blocks[cramped] = self.size + np.flatnonzero(cramped)
         return renumbered(blocks)
 

@@ -23,7 +23,7 @@ def whole_team_conflict(
     tries = count(1)
 
     def is_impossible(requirements: Sequence[Requirement], rules: Rules) -> bool:
-        formula = conjunction(each.written for each in requirements)
+        formula = conjunction(requirement.written for requirement in requirements)
         text = to_text(formula, problem.mission.regions)
         part = problem.replace(
             formula=text, requirements={}, avoid_collisions=rules.avoid_collisions

@@ -1,110 +1,143 @@
-"""The choices that settle an open formula of a skeleton.
+"""The choices that decide a formula of a skeleton.
 
-Each function takes a skeleton and one of its open formulas, and yields refinements. Every run that
-fits the skeleton fits one of them. The lower bound rests on that.
+Each `branch_on` function takes a skeleton and something undecided in it, and yields refinements.
+Every run that fits the skeleton fits one of them. The lower bound rests on that.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from mrrc_verify.formula import Formula, Op
 from mrrc_verify.formula.rewriting import eventuality, normal_form, permanence
 from mrrc_verify.formula.syntax import TRUE, disjunction, op
-from mrrc_verify.planning.skeletons.skeleton import Contradiction, Skeleton
+from mrrc_verify.planning.numbering import PhaseIndex
+from mrrc_verify.planning.skeletons.skeleton import (
+    INSTANT,
+    INTERVAL,
+    Contradiction,
+    Obligation,
+    Skeleton,
+)
 
 
-def _fitted(skeleton: Skeleton, *wanted: tuple[int, Formula]) -> Iterator[Skeleton]:
-    """The skeleton with these formulas in these phases, unless that is contradictory."""
-    with suppress(Contradiction):
-        for phase, formula in wanted:
+def _refined(skeleton: Skeleton, *obligations: Obligation) -> Iterator[Skeleton]:
+    """Yield the skeleton with these obligations, unless they contradict it."""
+    try:
+        for phase, formula in obligations:
             skeleton = skeleton.require(phase, formula)
-        yield skeleton
+    except Contradiction:
+        return
+    yield skeleton
 
 
-def one_of(
-    skeleton: Skeleton, phase: int, options: Sequence[Formula], settles: Formula = TRUE
+def branch_on_options(
+    skeleton: Skeleton, phase: PhaseIndex, options: Sequence[Formula], decides: Formula = TRUE
 ) -> Iterator[Skeleton]:
     """One of the options holds at the phase's first position: throughout, or until it fails."""
     for option in options:
-        yield from _fitted(skeleton.settle(phase, settles), (phase, option))
-    for option in () if skeleton.phases[phase].instant else options:
-        cut = skeleton.split(phase, False, True, False).settle(phase, settles)
-        yield from _fitted(cut, (phase, option), (phase + 1, normal_form(op("!", option))))
+        yield from _refined(skeleton.decide(phase, decides), (phase, option))
+    if skeleton.phases[phase].instant:
+        return
+    for option in options:
+        split = skeleton.split(phase, INTERVAL, INSTANT, INTERVAL).decide(phase, decides)
+        failure = normal_form(op("!", option))
+        yield from _refined(split, (phase, option), (phase + 1, failure))
 
 
-def disjunct(skeleton: Skeleton, phase: int, formula: Op) -> Iterator[Skeleton]:
-    """Choose among a disjunction's parts. F p and G p change their truth once at most."""
-    for part in () if skeleton.phases[phase].instant else formula.operands:
-        if (early := eventuality(part) is not None) or permanence(part) is not None:
-            rest = disjunction(other for other in formula.operands if other != part)
-            settled = skeleton.settle(phase, formula)
-            yield from _fitted(settled, (phase, rest))
-            yield from _fitted(settled, (phase, part))
-            if phase < skeleton.loop:
-                first, then = (part, rest) if early else (rest, part)
-                yield from _fitted(
-                    settled.split(phase, False, False), (phase, first), (phase + 1, then)
-                )
-            return
-    yield from one_of(skeleton, phase, formula.operands, formula)
+def branch_on_disjunction(skeleton: Skeleton, phase: PhaseIndex, formula: Op) -> Iterator[Skeleton]:
+    """Choose among a disjunction's parts."""
+    if not skeleton.phases[phase].instant:
+        for part in formula.operands:
+            if eventuality(part) is not None or permanence(part) is not None:
+                return _branch_on_monotone_part(skeleton, phase, formula, part)
+    return branch_on_options(skeleton, phase, formula.operands, decides=formula)
 
 
-def witness(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]:
-    """Choose where an until's goal holds."""
+def _branch_on_monotone_part(
+    skeleton: Skeleton, phase: PhaseIndex, formula: Op, part: Formula
+) -> Iterator[Skeleton]:
+    """The part is `F p` or `G p`, whose truth changes once at most, and never within the lap."""
+    rest = disjunction(other for other in formula.operands if other != part)
+    decided = skeleton.decide(phase, formula)
+    yield from _refined(decided, (phase, rest))
+    yield from _refined(decided, (phase, part))
+    if skeleton.in_lap(phase):
+        return
+    split = decided.split(phase, INTERVAL, INTERVAL)
+    if eventuality(part) is not None:  # F p can only turn false
+        yield from _refined(split, (phase, part), (phase + 1, rest))
+    else:  # G p can only turn true
+        yield from _refined(split, (phase, rest), (phase + 1, part))
+
+
+def branch_on_until(skeleton: Skeleton, phase: PhaseIndex, until: Op) -> Iterator[Skeleton]:
+    """Choose where the goal of `hold U goal`, or of `hold W goal`, is met."""
     hold, goal = until.operands
     if hold == TRUE:
-        return _eventually(skeleton, phase, until)
+        return _place_eventual_goal(skeleton, phase, goal)
     if skeleton.phases[phase].instant:
-        return _until(skeleton.settle(phase, until), phase, until)
+        return _place_goal_after_hold(skeleton.decide(phase, until), phase, until)
     # It holds throughout if it does at the last position, and till then either side holds.
-    cut = skeleton.split(phase, False, True).settle(phase, until)
-    return _fitted(cut, (phase, disjunction([hold, goal])))
+    split = skeleton.split(phase, INTERVAL, INSTANT).decide(phase, until)
+    return _refined(split, (phase, disjunction([hold, goal])))
 
 
-def _until(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]:
+def _place_goal_after_hold(skeleton: Skeleton, phase: PhaseIndex, until: Op) -> Iterator[Skeleton]:
     hold, goal = until.operands
     for later in skeleton.onward(phase):
         if skeleton.phases[later].instant:
-            yield from _fitted(skeleton, (later, goal))
+            yield from _refined(skeleton, (later, goal))
         else:
-            yield from _fitted(
-                skeleton.split(later, False, True, False), (later, hold), (later + 1, goal)
-            )
+            in_the_middle = skeleton.split(later, INTERVAL, INSTANT, INTERVAL)
+            yield from _refined(in_the_middle, (later, hold), (later + 1, goal))
             if hold not in skeleton.phases[later].holds:
-                yield from _fitted(skeleton.split(later, True, False), (later, goal))
+                at_the_start = skeleton.split(later, INSTANT, INTERVAL)
+                yield from _refined(at_the_start, (later, goal))
         try:
             skeleton = skeleton.require(later, hold)
         except Contradiction:
             return
-    if until.operator == "W":
+    if until.operator == "W":  # the goal need never come
         yield skeleton
 
 
-def _eventually(skeleton: Skeleton, phase: int, until: Op) -> Iterator[Skeleton]:
-    goal, phases = until.operands[1], skeleton.phases
-    places = skeleton.onward(phase)
-    # In the prefix, the goal comes at the phase's last position or after it.
-    roomy = {p for p in places if not phases[p].instant and (p != phase or p >= skeleton.loop)}
-    for later in places:
-        # A position that a neighbouring phase allows too can be repeated there instead.
-        beside = (
-            [later + 1] if later == phase and not phases[later].instant else [later - 1, later + 1]
-        )
-        same_part = (
-            p for p in roomy.intersection(beside) if (p < skeleton.loop) == (later < skeleton.loop)
-        )
-        if later in roomy:
-            yield from _fitted(skeleton.split(later, False, True, False), (later + 1, goal))
-        elif any(phases[p].holds <= phases[later].holds for p in same_part):
+def _place_eventual_goal(
+    skeleton: Skeleton, phase: PhaseIndex, goal: Formula
+) -> Iterator[Skeleton]:
+    phases = skeleton.phases
+    onward = skeleton.onward(phase)
+    # The intervals in which the goal may come at any position.
+    intervals = {later for later in onward if not phases[later].instant}
+    if not skeleton.in_lap(phase):  # it then comes at the phase's last position, or after it
+        intervals.discard(phase)
+
+    def is_covered_by_neighbour(later: PhaseIndex) -> bool:
+        """A position that a neighbouring interval allows too can be repeated there instead."""
+        neighbours = [later - 1, later + 1]
+        if later == phase and not phases[later].instant:
+            neighbours = [later + 1]
+        for neighbour in intervals.intersection(neighbours):
+            in_same_part = skeleton.in_lap(neighbour) == skeleton.in_lap(later)
+            if in_same_part and phases[neighbour].holds <= phases[later].holds:
+                return True
+        return False
+
+    for later in onward:
+        if later in intervals:
+            in_the_middle = skeleton.split(later, INTERVAL, INSTANT, INTERVAL)
+            yield from _refined(in_the_middle, (later + 1, goal))
+        elif is_covered_by_neighbour(later):
             continue
         elif phases[later].instant:
-            yield from _fitted(skeleton, (later, goal))
+            yield from _refined(skeleton, (later, goal))
         else:
-            yield from _fitted(skeleton.split(later, False, True), (later + 1, goal))
+            at_the_end = skeleton.split(later, INTERVAL, INSTANT)
+            yield from _refined(at_the_end, (later + 1, goal))
 
 
-def witnessed(skeleton: Skeleton, phase: int, formula: Formula) -> bool:
-    """Whether the formula is an F p whose p already has its place."""
+def has_witness(skeleton: Skeleton, phase: PhaseIndex, formula: Formula) -> bool:
+    """Whether the formula is an `F p` whose p holds in this phase, or in one that follows."""
     goal = eventuality(formula)
-    onward = skeleton.phases[min(phase, skeleton.loop) :]
-    return goal is not None and any(goal in later.holds for later in onward)
+    if goal is None:
+        return False
+    onward = skeleton.phases[min(phase, skeleton.lap_start) :]
+    return any(goal in later.holds for later in onward)

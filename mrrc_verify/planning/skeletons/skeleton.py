@@ -1,35 +1,40 @@
 """Skeletons: partly decided runs.
 
 A skeleton cuts a lasso into phases, and says what holds at every position of each. Robots can
-wait and the formula has no "next", so any position can be repeated: a phase can always be split
-round one of its positions, and the prefix can be taken to end where the lap starts and ends.
+wait and the formula has no "next", so any position can be repeated. A phase can therefore always be
+split round one of its positions, and the prefix can be taken to end where the lap starts and ends.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from mrrc_verify.formula import Atom, Count, Formula
 from mrrc_verify.formula.rewriting import at_rest, eventuality, permanence
-from mrrc_verify.formula.syntax import (
-    FALSE,
-    TRUE,
-    is_temporal,
-    operands_of,
-)
+from mrrc_verify.formula.syntax import FALSE, TRUE, is_temporal, operands_of
+from mrrc_verify.planning.normalized import NormalizedMission
+from mrrc_verify.planning.numbering import PhaseIndex
 from mrrc_verify.planning.router import Itinerary
 from mrrc_verify.planning.terrain import Area
-from mrrc_verify.planning.vocabulary import Vocabulary
+from mrrc_verify.problem.numbering import RobotIndex
+
+# The two values of `Phase.instant`.
+INSTANT = True
+INTERVAL = False
+
+Obligation: TypeAlias = tuple[PhaseIndex, Formula]
+"""A phase, and a formula that must hold throughout it."""
 
 
 class Phase(NamedTuple):
     instant: bool
-    """Whether it stands for a single position."""
+    """An instant stands for a single position of the run, and an interval for one or more."""
     areas: tuple[Area, ...]
     """Where each robot may be."""
     holds: frozenset[Formula] = frozenset()
-    open: tuple[Formula, ...] = ()
+    """The formulas that hold at each of its positions."""
+    undecided: tuple[Formula, ...] = ()
     """The formulas of `holds` that need a choice, which has not been made."""
 
 
@@ -40,89 +45,111 @@ class Contradiction(Exception):
 @dataclass(frozen=True)
 class Skeleton:
     phases: tuple[Phase, ...]
-    loop: int
-    """The first phase of the lap."""
-    words: Vocabulary
+    lap_start: PhaseIndex
+    normalized: NormalizedMission
 
     @staticmethod
-    def root(words: Vocabulary, open_to: tuple[Area, ...], parked: bool) -> "Skeleton":
+    def root(normalized: NormalizedMission, open_to: tuple[Area, ...], parked: bool) -> "Skeleton":
         """The skeleton of all runs that satisfy the mission. A parked one's lap is an instant."""
-        phases = Phase(True, open_to), Phase(False, open_to), Phase(parked, open_to)
-        return Skeleton(phases, 2, words).require(0, words.mission.formula)
+        prefix = Phase(INSTANT, open_to), Phase(INTERVAL, open_to)
+        lap = Phase(INSTANT if parked else INTERVAL, open_to)
+        return Skeleton((*prefix, lap), len(prefix), normalized).require(0, normalized.formula)
 
     @cached_property
-    def columns(self) -> list[tuple[Area, ...]]:
-        """Each robot's area in every phase."""
+    def robot_areas(self) -> list[tuple[Area, ...]]:
+        """For each robot, its area in every phase."""
         return list(zip(*(phase.areas for phase in self.phases), strict=True))
 
     @cached_property
     def itineraries(self) -> tuple[Itinerary, ...]:
-        distinct = {column: Itinerary.of(column, self.loop) for column in set(self.columns)}
-        return tuple(distinct[column] for column in self.columns)
+        distinct = {areas: Itinerary.of(areas, self.lap_start) for areas in set(self.robot_areas)}
+        return tuple(distinct[areas] for areas in self.robot_areas)
 
-    def onward(self, phase: int) -> list[int]:
+    def in_lap(self, phase: PhaseIndex) -> bool:
+        return phase >= self.lap_start
+
+    def onward(self, phase: PhaseIndex) -> list[PhaseIndex]:
         """This phase and each that comes after it, once, in order of time."""
-        return [*range(phase, len(self.phases)), *range(self.loop, phase)]
+        in_next_lap = range(self.lap_start, phase)
+        return [*range(phase, len(self.phases)), *in_next_lap]
 
-    def split(self, phase: int, *instants: bool) -> "Skeleton":
-        """Replace a phase by several copies, of which those so marked are instants."""
-        copies = (self.phases[phase]._replace(instant=instant) for instant in instants)
+    def split(self, phase: PhaseIndex, *kinds: bool) -> "Skeleton":
+        """Replace a phase by several copies, each an `INSTANT` or an `INTERVAL`."""
+        copies = [self.phases[phase]._replace(instant=kind) for kind in kinds]
         phases = (*self.phases[:phase], *copies, *self.phases[phase + 1 :])
-        return Skeleton(phases, self.loop + (phase < self.loop) * (len(instants) - 1), self.words)
+        lap_start = self.lap_start
+        if not self.in_lap(phase):
+            lap_start += len(copies) - 1
+        return Skeleton(phases, lap_start, self.normalized)
 
-    def settle(self, phase: int, formula: Formula) -> "Skeleton":
+    def decide(self, phase: PhaseIndex, formula: Formula) -> "Skeleton":
         """Mark a formula's choice as made."""
         phases = list(self.phases)
-        phases[phase] = phases[phase]._replace(
-            open=tuple(f for f in phases[phase].open if f != formula)
-        )
-        return Skeleton(tuple(phases), self.loop, self.words)
+        undecided = tuple(other for other in phases[phase].undecided if other != formula)
+        phases[phase] = phases[phase]._replace(undecided=undecided)
+        return Skeleton(tuple(phases), self.lap_start, self.normalized)
 
-    def require(self, phase: int, formula: Formula) -> "Skeleton":
-        """Add that the formula holds throughout the phase, with all that follows without choice."""
-        phases, pending = list(self.phases), [(phase, formula)]
-        for at, wanted in pending:
-            if wanted == FALSE:
+    def require(self, phase: PhaseIndex, formula: Formula) -> "Skeleton":
+        """Add that the formula holds throughout the phase, with all that follows without choice.
+
+        Raises `Contradiction` if that plainly leaves no run.
+        """
+        phases = list(self.phases)
+        pending: list[Obligation] = [(phase, formula)]
+        for index, required in pending:  # which grow meanwhile
+            if required == FALSE:
                 raise Contradiction
-            if wanted == TRUE or wanted in phases[at].holds:
+            instant, areas, holds, undecided = phases[index]
+            if required == TRUE or required in holds:
                 continue
-            current = phases[at]._replace(holds=phases[at].holds | {wanted})
-            if implied := self._implied(at, wanted):
-                pending += implied
-            elif (areas := self._confine(current.areas, wanted)) is not None:
-                current = current._replace(areas=areas)
+            if consequences := self._consequences(index, required):
+                pending += consequences
+            elif (narrowed := self._narrowed(areas, required)) is not None:
+                areas = narrowed
             else:
-                current = current._replace(open=(*current.open, wanted))
-            phases[at] = current
-        return Skeleton(tuple(phases), self.loop, self.words)
+                undecided = (*undecided, required)
+            phases[index] = Phase(instant, areas, holds | {required}, undecided)
+        return Skeleton(tuple(phases), self.lap_start, self.normalized)
 
-    def _implied(self, phase: int, formula: Formula) -> list[tuple[int, Formula]]:
-        lap = self.phases[self.loop :]
-        if phase == self.loop and len(lap) == 1 and lap[0].instant and is_temporal(formula):
+    def _consequences(self, phase: PhaseIndex, formula: Formula) -> list[Obligation]:
+        """Simpler obligations that amount to this one; none if it is a literal or a choice."""
+        if self._is_parking(phase) and is_temporal(formula):
             return [(phase, at_rest(formula))]
-        if (always := permanence(formula)) is not None:
+        always = permanence(formula)
+        if always is not None:
             if eventuality(always) is not None:  # G F p: p is somewhere in the lap
-                return [(self.loop, always)]
+                return [(self.lap_start, always)]
             return [(later, always) for later in self.onward(phase)]
-        if (goal := eventuality(formula)) is not None and permanence(goal) is not None:
-            return [(self.loop, goal)]  # F G p: p is all over the lap
+        goal = eventuality(formula)
+        if goal is not None and permanence(goal) is not None:  # F G p: p is all over the lap
+            return [(self.lap_start, goal)]
         return [(phase, part) for part in operands_of("&", formula)]
 
-    def _confine(self, areas: tuple[Area, ...], literal: Formula) -> tuple[Area, ...] | None:
+    def _is_parking(self, phase: PhaseIndex) -> bool:
+        """Whether the phase is an instant that makes up the whole lap, so that nobody moves."""
+        return phase == self.lap_start == len(self.phases) - 1 and self.phases[phase].instant
+
+    def _narrowed(self, areas: tuple[Area, ...], literal: Formula) -> tuple[Area, ...] | None:
         """The areas narrowed by a literal that says where particular robots are, if it is one."""
-        words, negated = self.words, operands_of("!", literal)
-        robots: Iterable[int]
-        match negated[0] if negated else literal:
+        normalized = self.normalized
+        negated = operands_of("!", literal)
+        atom = negated[0] if negated else literal
+        robots: Iterable[RobotIndex]
+        match atom:
             case Atom(region, str(name)):
-                robots = [words.robot[name]]
-            case Count(region, _, bound) if bound == (1 if negated else len(areas)):
+                robots = [normalized.robot_index[name]]
+            case Count(region, _, 1) if negated:  # nobody is in the region
+                robots = range(len(areas))
+            case Count(region, _, bound) if not negated and bound == len(areas):  # everybody is
                 robots = range(len(areas))
             case _:
                 return None
-        area = words.areas.outside(words.area(region)) if negated else words.area(region)
+        allowed = normalized.area(region)
+        if negated:
+            allowed = normalized.areas.outside(allowed)
         narrowed = list(areas)
         for robot in robots:
-            narrowed[robot] = words.areas.meet(areas[robot], area)
-        if words.areas.nowhere in narrowed:
+            narrowed[robot] = normalized.areas.meet(areas[robot], allowed)
+        if normalized.areas.nowhere in narrowed:
             raise Contradiction
         return tuple(narrowed)
