@@ -22,7 +22,7 @@ _Legs: TypeAlias = list[list[str]]
 _LEGS_PER_STAGE = 2  # the way to a need, and the need's own area
 
 
-class _Participant(NamedTuple):
+class _ErrandVisitor(NamedTuple):
     """A robot in an errand."""
 
     robot: RobotIndex
@@ -106,12 +106,12 @@ def _rows(
 
 def _participants(
     task: Task, routes: Sequence[Sequence[NeedIndex]]
-) -> dict[ErrandIndex, list[_Participant]]:
-    participants: dict[ErrandIndex, list[_Participant]] = {}
+) -> dict[ErrandIndex, list[_ErrandVisitor]]:
+    participants: dict[ErrandIndex, list[_ErrandVisitor]] = {}
     for robot, route in enumerate(routes):
         for stage, need in enumerate(passed(task, route)):
             errand = task.errands.needs[need].errand
-            participants.setdefault(errand, []).append(_Participant(robot, stage))
+            participants.setdefault(errand, []).append(_ErrandVisitor(robot, stage))
     return participants
 
 

@@ -105,7 +105,7 @@ def test_faults_in_dispatch(monkeypatch, place, name, fault):
     ("place", "name", "fault", "complaint"),
     [
         (Precision, "__init__", faults.tolerance_for_whole_weights, "is said to cost less than"),
-        (router._ClosedWalks, "_costs", faults.laps_that_never_stand_still, "TypeError"),
+        (router._ClosedWalks, "_costs", faults.laps_that_never_stand_still, "IndexError"),
     ],
     ids=["a tolerance for whole weights", "laps that never stand still"],
 )
