@@ -1,151 +1,194 @@
-"""Ruin and recreate: takes some needs out of the routes, and puts each back where it costs least.
+"""Cheapest insertion: adds one need to the routes, in the gap where it costs least.
 
-Unlike a vehicle routing solver, it can reorder errands that tie different robots together, and it
-knows that a robot may get onto its lap anywhere.
+A gap is the leg between two places of a route, or the route's end. Three questions decide:
+which gaps are allowed (`_positions`), how much longer the route gets (`_detours`), and, under
+`objective: time`, how late the team then finishes (`_add_lateness`).
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.planning.errands import When, closure
-from mrrc_verify.planning.routing.routes import Judge, Price, Routes
+from mrrc_verify.planning.errands import When
+from mrrc_verify.planning.routing.evaluation import RouteEvaluator
+from mrrc_verify.planning.routing.routes import Routes, Stops
+from mrrc_verify.planning.routing.schedule import EventIndex, EventSchedule, Makespans
+from mrrc_verify.planning.routing.table import PlaceIndex
+from mrrc_verify.problem.numbering import RobotIndex
 
-_MOST_REMOVED = 12
-_MOST_STOPS = 4  # of one need that an insertion tries
-_BLINK = 0.01  # the chance of overlooking the best gap so far, which varies the result
-_HEAT = 0.4  # of a mean leg: the loss that is likely to be accepted at first
-_LATENESS = 4  # what time past the target weighs beside moves
+_LATENESS_WEIGHT = 4  # what a unit of time past the target costs, in units of distance
+
+# Work is counted, in rough microseconds, so that results do not depend on the clock.
+_WORK_PER_EVENT = 2
+_WORK_PER_ROUTE = 1.5
+_WORK_PER_GAP = 0.35
+
+_GapEnds: TypeAlias = tuple[list[PlaceIndex], Stops]
+"""For each position in a route, the place before it and the place after it.
+
+The second list is one shorter if the route is open, since nothing follows its last gap.
+"""
 
 
-class Insertion:
-    def __init__(self, judge: Judge) -> None:
-        self._judge, self._table, self._task = judge, judge.table, judge.table.task
-        self._random = Random(0)
-        self._targets = [0.0, 0.0]  # for the time of the prefix and of the lap
-        self._choice = [len(need.robots) for need in self._task.errands.needs]
-        self._work = 0.0
+class _Precedences(NamedTuple):
+    """The events that must not come after a new stop, and those that must not come before it."""
 
-    def first(self) -> Routes | None:
-        """Some routes, if each need finds a robot."""
-        routes: Routes = [[] for _ in range(2 * self._table.team)]
-        return routes if self._recreate(routes, range(len(self._choice)), True) else None
+    earlier: set[EventIndex]
+    later: set[EventIndex]
 
-    def improved(self, best: Routes, effort: float) -> Routes:
-        """Anneals from these routes."""
-        judge, needs, end = self._judge, len(self._choice), self._work + effort * 1e6
-        current, least = best, judge.price(best)
-        energy, heat = self._energy(least), _HEAT * least.moves / needs
-        self._aim(best)
-        while self._work < end and not self._task.soon.passed:
-            routes, removed = self._ruined(current)
-            self._work += 30 + needs * (1.2 + 1.5 * (judge.ordered or self._task.timed))
-            if not self._recreate(routes, removed, False):
-                continue
-            price, left = judge.price(routes), max(0.0, end - self._work) / (effort * 1e6)
-            if self._energy(price) <= energy + heat * left**2 * self._random.expovariate(1):
-                current, energy = routes, self._energy(price)
-            if price < least:
-                best, least = routes, price
-                self._aim(best)
-        return best
 
-    def _energy(self, price: Price) -> float:
-        return price.moves + self._task.timed * self._table.team * price.cost
+class CheapestInsertion:
+    def __init__(self, evaluator: RouteEvaluator, random: Random) -> None:
+        self._evaluator = evaluator
+        self._table = evaluator.table
+        self._events = evaluator.events
+        self._timed = evaluator.table.task.timed
+        self._random = random
+        self._work_per_gap = 2 * _WORK_PER_GAP if self._timed else _WORK_PER_GAP
+        self.target = Makespans(0.0, 0.0)
+        """Under `objective: time`, an insertion pays for the time by which it exceeds these."""
+        self.work = 0.0
 
-    def _aim(self, best: Routes) -> None:
-        if self._task.timed and (schedule := self._judge.schedule(best)):
-            self._targets = [0.95 * span for span in self._judge.spans(schedule)]
+    def insert(self, routes: Routes, stops: Sequence[PlaceIndex], blink_rate: float = 0) -> bool:
+        """Add one of these stops of one need to the routes. Returns whether any gap takes one.
 
-    def _ruined(self, routes: Routes) -> tuple[Routes, list[int]]:
-        """Stretches of the routes that pass near one stop go, and perhaps their partners."""
-        random, event = self._random, self._judge.event
-        where = {
-            stop: (line, n) for line, route in enumerate(routes) for n, stop in enumerate(route)
-        }
-        seed = random.choice(list(where))
-        far = self._table.rows[where[seed][0] % self._table.team](seed)
-        size, length = random.randint(1, _MOST_REMOVED), random.choice((1, 3, _MOST_REMOVED))
-        gone: dict[int, None] = {}
-        for stop in sorted(where, key=far.__getitem__):
-            if len(gone) >= size:
-                break
-            (line, n), stretch = where[stop], random.randint(1, length)
-            first = max(0, n - random.randrange(stretch))
-            gone.update(dict.fromkeys(routes[line][first : first + stretch]))
-        if self._judge.ordered and random.random() < 0.5:
-            tied = self._judge.neighbours(event[stop] for stop in gone)
-            partners = [stop for stop in where if event[stop] in tied]
-            gone.update(dict.fromkeys(random.sample(partners, min(size, len(partners)))))
-        kept = [[stop for stop in route if stop not in gone] for route in routes]
-        needs = [self._table.places[stop].need for stop in gone]
-        return kept, random.sample(needs, len(needs))
-
-    def _recreate(self, routes: Routes, needs: Iterable[int], careful: bool) -> bool:
-        """`careful` first places the needs that could be left without a robot."""
-        when = self._task.errands.when
-        if careful:
-            needs = sorted(needs, key=lambda n: (self._choice[n], when(n) is not When.FOR_GOOD))
-        for need in needs:
-            stops = self._table.stops[need]
-            if len(stops) > _MOST_STOPS and not careful:
-                stops = self._random.sample(stops, _MOST_STOPS)
-            if not stops or not (
-                gap := self._cheapest_gap(routes, stops, 0 if careful else _BLINK)
-            ):
-                return False
-            line, position, stop = gap
-            routes[line].insert(position, stop)
+        `blink_rate` is the chance of overlooking a better gap, which varies the result.
+        """
+        when = self._table.when[stops[0]]
+        in_lap = when is When.EACH_LAP
+        schedule, precedences = self._constraints(routes, stops[0])
+        part = routes.part(in_lap)
+        least_cost = math.inf
+        best: tuple[Stops, int, PlaceIndex] | None = None  # a route, a position in it, and a stop
+        for stop in stops:
+            for robot in self._table.places[stop].robots:
+                if in_lap and self._evaluator.stays_for_good(routes.prefixes[robot]):
+                    continue
+                route = part[robot]
+                self.work += _WORK_PER_ROUTE + self._work_per_gap * len(route)
+                positions = self._positions(routes, robot, when, precedences)
+                ends = _gap_ends(routes, robot, in_lap)
+                saving = self._entry_saving(routes, robot, stop) if in_lap and route else 0.0
+                costs = self._detours(robot, stop, ends, positions, saving)
+                if self._timed:
+                    assert schedule is not None
+                    self._add_lateness(costs, robot, stop, ends, schedule)
+                for position, cost in costs.items():
+                    if cost < least_cost and (best is None or self._random.random() >= blink_rate):
+                        least_cost = cost
+                        best = (route, position, stop)
+        if best is None:
+            return False
+        route, position, stop = best
+        route.insert(position, stop)
         return True
 
-    def _cheapest_gap(
-        self, routes: Routes, stops: Sequence[int], blink: float
-    ) -> tuple[int, int, int] | None:
-        """The route, the position in it and the stop."""
-        judge, table, timed = self._judge, self._table, self._task.timed
-        event, own, when = judge.event, judge.event[stops[0]], table.when[stops[0]]
-        lapped, coupled = when is When.EACH_LAP, judge.coupled[stops[0]]
-        schedule = judge.schedule(routes) if timed or coupled else None
-        earlier, later = set[int](), set[int]()
-        if schedule:
-            self._work += 2 * len(schedule.head) * (1 + coupled)
-            head, tail, target = schedule.head, schedule.tail, self._targets[lapped]
-            if coupled:
-                later = closure([[e for e, _ in links] for links in schedule.after], own) | {own}
-                earlier = {own}
-                for each in reversed(schedule.order):
-                    if any(e in earlier for e, _ in schedule.after[each]):
-                        earlier.add(each)
-        least, best = math.inf, None
-        for stop in stops:
-            for robot in table.places[stop].robots:
-                prefix, line = routes[robot], robot + lapped * table.team
-                route, row = routes[line], table.rows[robot]
-                stays = bool(prefix) and table.when[prefix[-1]] is When.FOR_GOOD
-                low, high = 0, len(route) - stays
-                if when is When.FOR_GOOD:
-                    low = len(route) + bool(routes[robot + table.team])
-                elif lapped and stays:
-                    continue
-                if coupled:
-                    high = next((n for n, s in enumerate(route) if event[s] in later), high)
-                    low = max(
-                        (n + 1 for n, s in enumerate(route) if event[s] in earlier), default=0
-                    )
-                self._work += 1.5 + 0.35 * len(route) * (1 + timed)
-                end, saving = prefix[-1] if prefix else robot, 0.0
-                if lapped and route:  # a stop nearer to the robot shortens its way onto the lap
-                    saving = max(0.0, min(map(row(end).__getitem__, route)) - row(end)[stop])
-                onward = row(stop) if route or lapped else []
-                for n in range(low, high + 1):
-                    a = route[n - 1] if n or (lapped and route) else end if lapped else robot
-                    b = route[n] if n < len(route) else route[0] if lapped and route else None
-                    there = row(a)[stop]
-                    cost = there - saving if b is None else there + onward[b] - row(a)[b] - saving
-                    if timed:
-                        before = max(head[own], there + (head[event[a]] if n else 0))
-                        rest = 0 if b is None else onward[b] + tail[event[b]] * (n < len(route))
-                        cost += _LATENESS * max(0, before + max(tail[own], rest) - target)
-                    if cost < least and (best is None or self._random.random() >= blink):
-                        least, best = cost, (line, n, stop)
-        return best
+    def _constraints(
+        self, routes: Routes, stop: PlaceIndex
+    ) -> tuple[EventSchedule | None, _Precedences | None]:
+        """The schedule of the routes and the stop's precedences, as far as they matter."""
+        is_coupled = self._events.is_coupled[stop]
+        if not (self._timed or is_coupled):
+            return None, None
+        schedule = self._events.schedule(routes)
+        assert schedule is not None  # neither a removal nor an insertion makes a deadlock
+        work = _WORK_PER_EVENT * len(schedule.order)
+        if not is_coupled:
+            self.work += work
+            return schedule, None
+        self.work += 2 * work
+        event = self._events.event_of[stop]
+        return schedule, _Precedences(schedule.ancestors(event), schedule.descendants(event))
+
+    def _positions(
+        self, routes: Routes, robot: RobotIndex, when: When, precedences: _Precedences | None
+    ) -> range:
+        """The positions in the robot's route at which a new stop is allowed."""
+        first = 0
+        if when is When.EACH_LAP:
+            route = routes.laps[robot]
+            last = len(route)
+        else:
+            route = routes.prefixes[robot]
+            last = len(route)
+            if self._evaluator.stays_for_good(route):
+                last -= 1
+            if when is When.FOR_GOOD:
+                if routes.laps[robot]:
+                    return range(0)
+                first = len(route)
+        if precedences is not None:
+            event_of = self._events.event_of
+            for position, stop in enumerate(route):
+                if event_of[stop] in precedences.earlier:
+                    first = position + 1
+                if event_of[stop] in precedences.later and position < last:
+                    last = position
+        return range(first, last + 1)
+
+    def _entry_saving(self, routes: Routes, robot: RobotIndex, stop: PlaceIndex) -> float:
+        """How much a new stop in the robot's lap shortens its way onto the lap."""
+        from_end = self._table.distances[robot](routes.end_of_prefix(robot))
+        nearest = min([from_end[other] for other in routes.laps[robot]])
+        return max(0.0, nearest - from_end[stop])
+
+    def _detours(
+        self, robot: RobotIndex, stop: PlaceIndex, ends: _GapEnds, positions: range, saving: float
+    ) -> dict[int, float]:
+        """For each position, the distance that the stop adds there, less the saving."""
+        before, after = ends
+        distances = self._table.distances[robot]
+        # A row takes a search of the graph, so it is not asked for in vain.
+        needs_row = bool(after) or self._table.when[stop] is When.EACH_LAP
+        from_stop = distances(stop) if needs_row else []
+        open_end = len(after)
+        detours = {}
+        for position in positions:
+            from_previous = distances(before[position])
+            if position == open_end:
+                detours[position] = from_previous[stop] - saving
+            else:
+                following = after[position]
+                via_stop = from_previous[stop] + from_stop[following]
+                detours[position] = via_stop - from_previous[following] - saving
+        return detours
+
+    def _add_lateness(
+        self,
+        costs: dict[int, float],
+        robot: RobotIndex,
+        stop: PlaceIndex,
+        ends: _GapEnds,
+        schedule: EventSchedule,
+    ) -> None:
+        """Charge each position for how far the longest path through the stop passes the target."""
+        before, after = ends
+        times_from = self._table.travel_times[robot]
+        from_stop = times_from(stop) if after else []
+        event_of = self._events.event_of
+        stop_head = schedule.head[event_of[stop]]
+        stop_tail = schedule.tail[event_of[stop]]
+        target = self.target.part(in_lap=self._table.when[stop] is When.EACH_LAP)
+        last_position = len(before) - 1
+        for position in costs:
+            previous = before[position]
+            arrival = times_from(previous)[stop]
+            if position > 0:
+                arrival += schedule.head[event_of[previous]]
+            remaining = from_stop[after[position]] if position < len(after) else 0.0
+            if position < last_position:
+                remaining += schedule.tail[event_of[after[position]]]
+            lateness = max(stop_head, arrival) + max(stop_tail, remaining) - target
+            if lateness > 0:
+                costs[position] += _LATENESS_WEIGHT * lateness
+
+
+def _gap_ends(routes: Routes, robot: RobotIndex, in_lap: bool) -> _GapEnds:
+    if not in_lap:
+        prefix = routes.prefixes[robot]
+        return [robot, *prefix], prefix
+    lap = routes.laps[robot]
+    if not lap:
+        return [routes.end_of_prefix(robot)], []
+    return [lap[-1], *lap], [*lap, lap[0]]

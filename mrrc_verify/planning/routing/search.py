@@ -9,90 +9,143 @@ from functools import cached_property
 
 from mrrc_verify.planning.errands import When
 from mrrc_verify.planning.routing import vrp
-from mrrc_verify.planning.routing.insertion import Insertion
+from mrrc_verify.planning.routing.evaluation import INFEASIBLE, RouteEvaluator
 from mrrc_verify.planning.routing.relaxation import Relaxation
-from mrrc_verify.planning.routing.routes import Judge, Price, Routes
-from mrrc_verify.planning.routing.table import Table
+from mrrc_verify.planning.routing.routes import Routes
+from mrrc_verify.planning.routing.ruin_and_recreate import RuinAndRecreate
+from mrrc_verify.planning.routing.table import DistanceTable, PlaceIndex
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.walking import walked
 
-_STOPS = 1200  # for the search: more follow the regions' shapes better, but take longer
-_STOPS_TO_BOUND = 1000  # and for the relaxation
-_EFFORT_A_PAIR = 0.002  # of needs; a longer search of so few finds nothing new
-_WORTH_A_SOLVER = 10  # needs
+_SEARCH_STOPS = 1200  # more stops follow the regions' shapes better, but take longer
+_RELAXATION_STOPS = 1000
+_EFFORT_PER_PAIR = 0.002  # of needs, in one round; a longer search of so few finds nothing new
+_LAST_ROUND_FACTOR = 4  # a round that is offered so many times that effort is the last to search
+_FEWEST_NEEDS_FOR_PYVRP = 10
 
 
 class Routing:
+    """The planning method. Each round raises the lower bound, and then improves the routes."""
+
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._routes: Routes | None = None
-        self._price = self._offered = Price(math.inf, math.inf)
+        self._best: Routes | None = None
+        self._best_cost = INFEASIBLE
+        self._offered_cost = INFEASIBLE
         self._rounds = 0
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(Table(self._task, _STOPS))
+    def _table(self) -> DistanceTable:
+        return DistanceTable(self._task, _SEARCH_STOPS)
 
     @cached_property
-    def _insertion(self) -> Insertion:
-        return Insertion(self._judge)
+    def _evaluator(self) -> RouteEvaluator:
+        return RouteEvaluator(self._table)
+
+    @cached_property
+    def _local_search(self) -> RuinAndRecreate:
+        return RuinAndRecreate(self._evaluator)
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(Table(self._task, _STOPS_TO_BOUND, by_fleet=True), self._price.moves)
+        table = DistanceTable(self._task, _RELAXATION_STOPS, by_fleet=True)
+        return Relaxation(table, self._best_cost.distance)
 
     def advance(self, effort: float) -> bool:
-        if not self._rounds:
-            if not all(self._judge.table.stops):
+        """Work on for about `effort` seconds' worth. Returns whether more effort could help."""
+        if self._rounds == 0:
+            if not all(self._table.stops_of):  # some need has no cell
                 return False
-            self._consider(self._insertion.first())
+            self._keep_if_better(self._local_search.first_routes())
             self._offer()
         self._rounds += 1
-        if self._routes is None:
+        if self._best is None:
             return False
-        hopeful = self._bound(effort)
-        ample = _EFFORT_A_PAIR * len(self._task.errands.needs) ** 2
-        if not self._is_least():
-            self._improve(min(effort, ample))
+        bound_may_rise = self._raise_bound(effort)
+        useful_effort = _EFFORT_PER_PAIR * len(self._task.errands.needs) ** 2
+        if not self._is_optimal():
+            self._improve(min(effort, useful_effort))
         self._offer()
-        return hopeful or (effort < 4 * ample and not self._is_least())
+        if bound_may_rise:
+            return True
+        return effort < _LAST_ROUND_FACTOR * useful_effort and not self._is_optimal()
 
-    def _is_least(self) -> bool:
+    def _is_optimal(self) -> bool:
+        """Whether the bound has met the task's best run, or the best routes."""
         task = self._task
-        return task.settled or not task.precision.less(task.lower_bound, self._price.cost)
+        return task.settled or not task.precision.less(task.lower_bound, self._best_cost.objective)
 
-    def _bound(self, effort: float) -> bool:
-        task, table, relaxation = self._task, self._judge.table, self._relaxation
-        hopeful = relaxation.advance(effort, self._price.moves)
+    def _raise_bound(self, effort: float) -> bool:
+        """Returns whether more effort could raise it further."""
+        relaxation = self._relaxation
+        may_rise = relaxation.advance(effort, self._best_cost.distance)
         if relaxation.solution is not None:
-            self._consider(self._judge.routes(relaxation.solution + [[]] * table.team))
-        task.prove(relaxation.bound / (table.team if task.timed else 1))
-        for stops in table.stops if task.timed else ():  # somebody must get to each need
-            task.prove(min(table.rows[r](r)[s] for s in stops for r in table.places[s].robots))
-        return hopeful
+            no_laps = [()] * self._table.team_size
+            self._keep_if_better(self._evaluator.routes_for(relaxation.solution, no_laps))
+        if self._task.timed:
+            self._prove_times(relaxation.bound)
+        else:
+            self._task.prove(relaxation.bound)
+        return may_rise
+
+    def _prove_times(self, least_distance: float) -> None:
+        """Bound the duration, given a bound on the distance of all robots together."""
+        table = self._table
+        # Some robot covers at least an equal share of the distance.
+        share = least_distance / table.team_size
+        robots = range(table.team_size)
+        self._task.prove(min(table.durations.of_way(robot, share) for robot in robots))
+        # Some robot must get to each need.
+        for stops in table.stops_of:
+            self._task.prove(min(self._earliest_arrival(stop) for stop in stops))
+
+    def _earliest_arrival(self, stop: PlaceIndex) -> float:
+        table = self._table
+        return min(table.travel_times[robot](robot)[stop] for robot in table.places[stop].robots)
 
     def _improve(self, effort: float) -> None:
-        judge, errands = self._judge, self._task.errands
-        laps = sum(errands.when(need) is When.EACH_LAP for need in range(len(errands.needs)))
-        sizes = {False: len(errands.needs) - laps, True: laps}
-        parts = [lapped for lapped, size in sizes.items() if size >= _WORTH_A_SOLVER]
-        parts *= vrp.can_solve(judge)
-        effort /= 1 + bool(parts)
-        for lapped in parts:
-            assert self._routes is not None
-            routes = vrp.solved(judge, self._routes, lapped, effort / len(parts), self._rounds)
-            needs = [[judge.table.places[stop].need for stop in route] for route in routes]
-            if (chosen := judge.routes(needs)) is not None:
-                self._consider(chosen)
-        assert self._routes is not None
-        self._consider(self._insertion.improved(self._routes, effort))
+        """PyVRP gets half of the effort if it can help, and ruin and recreate gets the rest."""
+        parts = self._parts_for_pyvrp()
+        if parts:
+            effort /= 2
+        for in_lap in parts:
+            self._improve_by_pyvrp(in_lap, effort / len(parts))
+        assert self._best is not None
+        self._keep_if_better(self._local_search.improved(self._best, effort))
 
-    def _consider(self, routes: Routes | None) -> None:
-        if routes is not None and (price := self._judge.price(routes)) < self._price:
-            self._routes, self._price = routes, price
+    def _parts_for_pyvrp(self) -> list[bool]:
+        """The parts that are worth handing over: False for the prefixes, and True for the laps."""
+        if not vrp.can_solve(self._table):
+            return []
+        errands = self._task.errands
+        whens = [errands.when(need) for need in range(len(errands.needs))]
+        lap_needs = whens.count(When.EACH_LAP)
+        sizes = {False: len(whens) - lap_needs, True: lap_needs}
+        return [in_lap for in_lap, size in sizes.items() if size >= _FEWEST_NEEDS_FOR_PYVRP]
+
+    def _improve_by_pyvrp(self, in_lap: bool, effort: float) -> None:
+        assert self._best is not None
+        evaluator = self._evaluator
+        routes = vrp.solved(evaluator, self._best, in_lap, effort, seed=self._rounds)
+        # Going by way of the needs checks the routes, and chooses the best stop for each need.
+        prefixes = evaluator.needs_of(routes.prefixes)
+        laps = evaluator.needs_of(routes.laps)
+        self._keep_if_better(evaluator.routes_for(prefixes, laps))
+
+    def _keep_if_better(self, routes: Routes | None) -> None:
+        if routes is None:
+            return
+        cost = self._evaluator.cost(routes)
+        if cost < self._best_cost:
+            self._best, self._best_cost = routes, cost
 
     def _offer(self) -> None:
-        if self._routes is not None and self._price < self._offered:
-            self._offered, agenda = self._price, self._judge.agenda(self._routes)
-            if (run := walked(self._task, agenda)) is not None:
-                self._task.agenda = agenda if self._task.offer(run) == math.inf else None
+        """Offer the task the run of the best routes, if they are better than the last offered."""
+        if self._best is None or self._best_cost >= self._offered_cost:
+            return
+        self._offered_cost = self._best_cost
+        agenda = self._evaluator.agenda(self._best)
+        run = walked(self._task, agenda)
+        if run is not None:
+            is_solution = self._task.offer(run) < math.inf
+            self._task.agenda = None if is_solution else agenda
