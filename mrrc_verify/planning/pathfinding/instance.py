@@ -86,7 +86,7 @@ class Course(NamedTuple):
         return sum(weights)
 
 
-class Participant(NamedTuple):
+class ErrandParticipant(NamedTuple):
     """A robot that takes part in an errand, and the stage of its course in which it does."""
 
     robot: RobotIndex
@@ -111,10 +111,10 @@ class Instance:
         self.capacities = [capacity for _, capacity in task.errands.zones]
         """For each zone, the most robots that may be in it."""
         self.zones = zones_by_cell(task)
-        self.participants: dict[ErrandIndex, list[Participant]] = {}
+        self.participants: dict[ErrandIndex, list[ErrandParticipant]] = {}
         for robot, course in enumerate(courses):
             for stage, errand in enumerate(course.errands):
-                self.participants.setdefault(errand, []).append(Participant(robot, stage))
+                self.participants.setdefault(errand, []).append(ErrandParticipant(robot, stage))
         self.order = [errand for errand in order if errand in self.participants]
 
     def longest_first(self) -> list[RobotIndex]:

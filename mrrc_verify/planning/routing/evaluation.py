@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from mrrc_verify.planning.errands import Agenda, When
+from mrrc_verify.planning.errands import Agenda
 from mrrc_verify.planning.routing.routes import Routes, Stops
 from mrrc_verify.planning.routing.schedule import EventGraph
 from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex, PlaceIndex
@@ -63,7 +63,7 @@ class RouteEvaluator:
 
     def stays_for_good(self, prefix: Stops) -> bool:
         """Whether the prefix ends at a stop that its robot never leaves."""
-        return bool(prefix) and self.table.when[prefix[-1]] is When.FOR_GOOD
+        return bool(prefix) and self.table.for_good[prefix[-1]]
 
     def lap_entry(self, routes: Routes, robot: RobotIndex) -> LapEntry:
         """The cheapest way onto the robot's lap, which must not be empty.
@@ -122,10 +122,9 @@ class RouteEvaluator:
 
     def _is_well_formed(self, route: Stops, in_lap: bool) -> bool:
         """Whether each stop belongs in this part, and none follows one that is for good."""
-        whens = [self.table.when[stop] for stop in route]
-        if in_lap:
-            return all(when is When.EACH_LAP for when in whens)
-        return When.EACH_LAP not in whens and When.FOR_GOOD not in whens[:-1]
+        if any(self.table.in_lap[stop] != in_lap for stop in route):
+            return False
+        return not any(self.table.for_good[stop] for stop in route[:-1])
 
     def _length(self, robot: RobotIndex, places: Sequence[PlaceIndex]) -> float:
         distances = self.table.distances[robot]

@@ -1,8 +1,8 @@
 """Cheapest insertion: adds one need to the routes, in the gap where it costs least.
 
 A gap is the leg between two places of a route, or the route's end. Three questions decide:
-which gaps are allowed (`_positions`), how much longer the route gets (`_detours`), and, under
-`objective: time`, how late the team then finishes (`_add_lateness`).
+which gaps are allowed (`_positions`, `_in_order`), how much longer the route gets (`_detours`),
+and, under `objective: time`, how late the team then finishes (`_add_lateness`).
 """
 
 import math
@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.planning.errands import When
 from mrrc_verify.planning.routing.evaluation import RouteEvaluator
 from mrrc_verify.planning.routing.routes import Routes, Stops
 from mrrc_verify.planning.routing.schedule import EventIndex, EventSchedule, Makespans
@@ -55,8 +54,7 @@ class CheapestInsertion:
 
         `blink_rate` is the chance of overlooking a better gap, which varies the result.
         """
-        when = self._table.when[stops[0]]
-        in_lap = when is When.EACH_LAP
+        in_lap = self._table.in_lap[stops[0]]
         schedule, precedences = self._constraints(routes, stops[0])
         part = routes.part(in_lap)
         least_cost = math.inf
@@ -67,10 +65,14 @@ class CheapestInsertion:
                     continue
                 route = part[robot]
                 self.work += _WORK_PER_ROUTE + self._work_per_gap * len(route)
-                positions = self._positions(routes, robot, when, precedences)
+                positions = self._positions(routes, robot, stop)
+                if precedences is not None:
+                    positions = self._in_order(positions, route, precedences)
                 ends = _gap_ends(routes, robot, in_lap)
                 saving = self._entry_saving(routes, robot, stop) if in_lap and route else 0.0
-                costs = self._detours(robot, stop, ends, positions, saving)
+                costs = self._detours(robot, stop, ends, positions, saving, limit=least_cost)
+                if not costs:
+                    continue
                 if self._timed:
                     assert schedule is not None
                     self._add_lateness(costs, robot, stop, ends, schedule)
@@ -101,31 +103,30 @@ class CheapestInsertion:
         event = self._events.event_of[stop]
         return schedule, _Precedences(schedule.ancestors(event), schedule.descendants(event))
 
-    def _positions(
-        self, routes: Routes, robot: RobotIndex, when: When, precedences: _Precedences | None
-    ) -> range:
-        """The positions in the robot's route at which a new stop is allowed."""
-        first = 0
-        if when is When.EACH_LAP:
-            route = routes.laps[robot]
-            last = len(route)
-        else:
-            route = routes.prefixes[robot]
-            last = len(route)
-            if self._evaluator.stays_for_good(route):
-                last -= 1
-            if when is When.FOR_GOOD:
-                if routes.laps[robot]:
-                    return range(0)
-                first = len(route)
-        if precedences is not None:
-            event_of = self._events.event_of
-            for position, stop in enumerate(route):
-                if event_of[stop] in precedences.earlier:
-                    first = position + 1
-                if event_of[stop] in precedences.later and position < last:
-                    last = position
-        return range(first, last + 1)
+    def _positions(self, routes: Routes, robot: RobotIndex, stop: PlaceIndex) -> range:
+        """The positions in the robot's route that suit the stop. Nothing follows one for good."""
+        table = self._table
+        if table.in_lap[stop]:
+            return range(len(routes.laps[robot]) + 1)
+        prefix = routes.prefixes[robot]
+        already_stays = self._evaluator.stays_for_good(prefix)
+        if table.for_good[stop]:
+            if already_stays or routes.laps[robot]:
+                return range(0)
+            return range(len(prefix), len(prefix) + 1)
+        return range(len(prefix) if already_stays else len(prefix) + 1)
+
+    def _in_order(self, positions: range, route: Stops, precedences: _Precedences) -> range:
+        """Those positions that follow the route's earlier events, and precede its later ones."""
+        first, end = positions.start, positions.stop
+        event_of = self._events.event_of
+        for position, stop in enumerate(route):
+            if event_of[stop] in precedences.earlier:
+                first = position + 1
+            if event_of[stop] in precedences.later:
+                end = position + 1
+                break
+        return range(first, end)
 
     def _entry_saving(self, routes: Routes, robot: RobotIndex, stop: PlaceIndex) -> float:
         """How much a new stop in the robot's lap shortens its way onto the lap."""
@@ -134,24 +135,34 @@ class CheapestInsertion:
         return max(0.0, nearest - from_end[stop])
 
     def _detours(
-        self, robot: RobotIndex, stop: PlaceIndex, ends: _GapEnds, positions: range, saving: float
+        self,
+        robot: RobotIndex,
+        stop: PlaceIndex,
+        ends: _GapEnds,
+        positions: range,
+        saving: float,
+        limit: float,
     ) -> dict[int, float]:
-        """For each position, the distance that the stop adds there, less the saving."""
+        """For each position, the distance that the stop adds there, less the saving.
+
+        Positions that reach the limit are left out, since lateness can only add to their cost.
+        """
         before, after = ends
         distances = self._table.distances[robot]
         # A row takes a search of the graph, so it is not asked for in vain.
-        needs_row = bool(after) or self._table.when[stop] is When.EACH_LAP
-        from_stop = distances(stop) if needs_row else []
+        from_stop = distances(stop) if after or self._table.in_lap[stop] else []
         open_end = len(after)
         detours = {}
         for position in positions:
             from_previous = distances(before[position])
             if position == open_end:
-                detours[position] = from_previous[stop] - saving
+                detour = from_previous[stop] - saving
             else:
                 following = after[position]
                 via_stop = from_previous[stop] + from_stop[following]
-                detours[position] = via_stop - from_previous[following] - saving
+                detour = via_stop - from_previous[following] - saving
+            if detour < limit:
+                detours[position] = detour
         return detours
 
     def _add_lateness(
@@ -169,7 +180,7 @@ class CheapestInsertion:
         event_of = self._events.event_of
         stop_head = schedule.head[event_of[stop]]
         stop_tail = schedule.tail[event_of[stop]]
-        target = self.target.part(in_lap=self._table.when[stop] is When.EACH_LAP)
+        target = self.target.part(self._table.in_lap[stop])
         last_position = len(before) - 1
         for position in costs:
             previous = before[position]

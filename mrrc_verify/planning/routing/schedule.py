@@ -74,7 +74,7 @@ class EventGraph:
         for stop in table.stops:
             event = need_events[table.places[stop].need]
             self.event_of.append(event)
-            self._in_lap[event] = table.when[stop] is When.EACH_LAP
+            self._in_lap[event] = table.in_lap[stop]
 
         # The needs of one errand are neighbours in the list, so this finds the meetings.
         coupled_events = {a for a, b in pairwise(need_events) if a == b}

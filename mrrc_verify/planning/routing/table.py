@@ -57,14 +57,18 @@ class DistanceTable:
         """Sets of robots that differ only in their starts."""
 
         self.places = self._starts() + self._stops(most_stops, by_fleet)
-        self.when = [When.ONCE] * self.team_size
-        """For each place, when it is visited."""
+        self.in_lap = [False] * self.team_size
+        """For each place, whether it is visited in every lap. The others belong to the prefix."""
+        self.for_good = [False] * self.team_size
+        """For each place, whether its robot stays there for good."""
         self.stops_of: list[list[PlaceIndex]] = [[] for _ in task.errands.needs]
         """For each need, the stops that meet it. Routes visit one of them."""
         for stop in self.stops:
             need = self.places[stop].need
             self.stops_of[need].append(stop)
-            self.when.append(task.errands.when(need))
+            when = task.errands.when(need)
+            self.in_lap.append(when is When.EACH_LAP)
+            self.for_good.append(when is When.FOR_GOOD)
 
         index = task.router.areas.index
         cells = [sorted(index[cell] for cell in place.cells) for place in self.places]

@@ -16,7 +16,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.planning.errands import When
 from mrrc_verify.planning.routing.evaluation import RouteEvaluator
 from mrrc_verify.planning.routing.routes import Routes
 from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex, PlaceIndex
@@ -72,7 +71,7 @@ class _PyVrpModel:
         schedule = evaluator.events.schedule(routes)
         assert schedule is not None
         self._schedule = schedule
-        self._stops = [s for s in table.stops if (table.when[s] is When.EACH_LAP) == in_lap]
+        self._stops = [stop for stop in table.stops if table.in_lap[stop] == in_lap]
         """The stop of each client."""
         self._robots = list(range(table.team_size))
         """The robot of each vehicle type."""
@@ -157,7 +156,7 @@ class _PyVrpModel:
         end = len(self._schedule.order) * _SLOT
         if self._events.is_coupled[stop]:
             time = rank * _SLOT
-        elif self._table.when[stop] is When.FOR_GOOD:
+        elif self._table.for_good[stop]:
             time = end
         else:
             return {"tw_late": end}
