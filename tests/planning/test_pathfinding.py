@@ -120,6 +120,6 @@ def test_a_timeout_gives_the_best_run_so_far(caplog):
         found = mv.plan(floors.trips(90, 16), timeout=4)
     assert not found.optimal
     assert found.lower_bound < found.moves
-    assert f"best cost {found.moves}, at least {found.lower_bound}" in caplog.text
+    assert f"best run {found.moves} moves, lower bound {found.lower_bound} moves" in caplog.text
     with pytest.raises(mv.LimitError):
         mv.plan(floors.trips(90, 16), timeout=0)

@@ -8,12 +8,8 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.planning.pathfinding.instance import (
-    CellIndex,
-    Path,
-    StageIndex,
-    without_final_waits,
-)
+from mrrc_verify.planning.numbering import CellIndex
+from mrrc_verify.planning.pathfinding.instance import Path, StageIndex, without_final_waits
 from mrrc_verify.planning.pathfinding.reservations import Reservations
 from mrrc_verify.planning.pathfinding.time_sets import (
     NEVER,

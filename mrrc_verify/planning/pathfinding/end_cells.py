@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from mrrc_verify.planning.errands import Agenda
-from mrrc_verify.planning.pathfinding.instance import CellIndex, zones_by_cell
+from mrrc_verify.planning.numbering import CellIndex
+from mrrc_verify.planning.pathfinding.instance import zones_by_cell
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.terrain import Areas, Costs
 from mrrc_verify.planning.walking import itinerary, passed

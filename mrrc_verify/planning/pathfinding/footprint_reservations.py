@@ -9,7 +9,8 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from mrrc_verify.planning.pathfinding.instance import CellIndex, Instance, Path
+from mrrc_verify.planning.numbering import CellIndex
+from mrrc_verify.planning.pathfinding.instance import Instance, Path
 from mrrc_verify.planning.pathfinding.reservations import CellPair, ClosedTimes, Reservations
 from mrrc_verify.planning.pathfinding.time_sets import NEVER, TimeSet, TimeStep, between, widened
 from mrrc_verify.problem.numbering import RobotIndex

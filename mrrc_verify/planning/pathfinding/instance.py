@@ -10,17 +10,12 @@ from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
+from mrrc_verify.planning.numbering import CellIndex, ErrandIndex, NeedIndex
 from mrrc_verify.planning.pathfinding.time_sets import TimeStep
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.terrain import Area, Terrain
 from mrrc_verify.planning.walking import area_of
 from mrrc_verify.problem.numbering import RobotIndex
-
-CellIndex: TypeAlias = int
-"""A position in `Areas.cells`."""
-
-ErrandIndex: TypeAlias = int
-"""A position in `Errands.errands`."""
 
 ZoneIndex: TypeAlias = int
 """A position in `Errands.zones`. A zone is a set of cells that holds only so many robots."""
@@ -136,7 +131,7 @@ class CourseBuilder:
         self._neighbours: dict[tuple[int, Area], Neighbours] = {}
 
     def course(
-        self, robot: RobotIndex, start: CellIndex, needs: Sequence[int], end: Area
+        self, robot: RobotIndex, start: CellIndex, needs: Sequence[NeedIndex], end: Area
     ) -> Course:
         """The course from the start, through the needs in turn, to anywhere in the end area."""
         task = self._task

@@ -13,11 +13,10 @@ from random import Random
 from typing import TypeAlias
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning.numbering import CellIndex, ErrandIndex
 from mrrc_verify.planning.pathfinding.instance import (
     NO_ERRAND,
-    CellIndex,
     CourseStage,
-    ErrandIndex,
     FleetPaths,
     Instance,
     StageIndex,

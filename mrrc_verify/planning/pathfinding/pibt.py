@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import TypeAlias
 
-from mrrc_verify.planning.pathfinding.instance import CellIndex, CourseStage, Instance
+from mrrc_verify.planning.numbering import CellIndex
+from mrrc_verify.planning.pathfinding.instance import CourseStage, Instance
 from mrrc_verify.problem.numbering import RobotIndex
 
 FixedMove: TypeAlias = tuple[RobotIndex, CellIndex]

@@ -8,14 +8,9 @@ errands get a generous timetable.
 from random import Random
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning.numbering import ErrandIndex
 from mrrc_verify.planning.pathfinding.astar import cheapest_path
-from mrrc_verify.planning.pathfinding.instance import (
-    Course,
-    ErrandIndex,
-    FleetPaths,
-    Instance,
-    Path,
-)
+from mrrc_verify.planning.pathfinding.instance import Course, FleetPaths, Instance, Path
 from mrrc_verify.planning.pathfinding.reservations import WORK_PER_EFFORT, Reservations
 from mrrc_verify.planning.pathfinding.time_sets import ALWAYS, TimeStep, only
 from mrrc_verify.problem.numbering import RobotIndex

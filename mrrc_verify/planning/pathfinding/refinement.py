@@ -10,14 +10,9 @@ from itertools import cycle
 from random import Random
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning.numbering import ErrandIndex
 from mrrc_verify.planning.pathfinding.astar import ANY_COST, cheapest_path
-from mrrc_verify.planning.pathfinding.instance import (
-    NO_ERRAND,
-    ErrandIndex,
-    FleetPaths,
-    Instance,
-    Path,
-)
+from mrrc_verify.planning.pathfinding.instance import NO_ERRAND, FleetPaths, Instance, Path
 from mrrc_verify.planning.pathfinding.reservations import WORK_PER_EFFORT, Reservations
 from mrrc_verify.planning.pathfinding.time_sets import (
     ALWAYS,

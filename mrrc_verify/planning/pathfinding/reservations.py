@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.planning.pathfinding.instance import CellIndex, Instance, Path
+from mrrc_verify.planning.numbering import CellIndex
+from mrrc_verify.planning.pathfinding.instance import Instance, Path
 from mrrc_verify.planning.pathfinding.time_sets import (
     ALWAYS,
     NEVER,

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex
+from mrrc_verify.planning.numbering import NeedIndex
+from mrrc_verify.planning.routing.table import DistanceTable
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]

@@ -6,9 +6,10 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from mrrc_verify.planning.errands import Agenda
+from mrrc_verify.planning.numbering import NeedIndex
 from mrrc_verify.planning.routing.routes import Routes, Stops
 from mrrc_verify.planning.routing.schedule import EventGraph
-from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex, PlaceIndex
+from mrrc_verify.planning.routing.table import DistanceTable, PlaceIndex
 from mrrc_verify.problem.numbering import RobotIndex
 
 

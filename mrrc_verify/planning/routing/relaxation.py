@@ -19,8 +19,9 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_matrix, vstack
 
 from mrrc_verify.planning.errands import When
+from mrrc_verify.planning.numbering import NeedIndex
 from mrrc_verify.planning.routing.cuts import NOISE, ArcList, Flags, Floats, SupportGraph
-from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex
+from mrrc_verify.planning.routing.table import DistanceTable
 from mrrc_verify.planning.task import Task
 
 _ARCS_PER_ROUND = 5  # that a round adds into each stop

@@ -10,11 +10,12 @@ from random import Random
 from typing import TypeAlias
 
 from mrrc_verify.planning.errands import When
+from mrrc_verify.planning.numbering import NeedIndex
 from mrrc_verify.planning.routing.evaluation import RouteCost, RouteEvaluator
 from mrrc_verify.planning.routing.insertion import CheapestInsertion
 from mrrc_verify.planning.routing.routes import Routes, Stops
 from mrrc_verify.planning.routing.schedule import Makespans
-from mrrc_verify.planning.routing.table import NeedIndex, PlaceIndex
+from mrrc_verify.planning.routing.table import PlaceIndex
 from mrrc_verify.problem.numbering import RobotIndex
 
 _MOST_REMOVED = 12  # stops; a ruin takes no further string once it has so many

@@ -13,12 +13,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from mrrc_verify.planning.errands import Need, When
+from mrrc_verify.planning.numbering import NeedIndex
 from mrrc_verify.planning.task import Task
 from mrrc_verify.problem.durations import Durations
 from mrrc_verify.problem.numbering import RobotIndex
-
-NeedIndex: TypeAlias = int
-"""A position in `Errands.needs`."""
 
 PlaceIndex: TypeAlias = int
 """A position in `DistanceTable.places`. A robot's start has the robot's own index."""

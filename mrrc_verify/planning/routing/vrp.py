@@ -16,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mrrc_verify.base.deadline import Deadline
+from mrrc_verify.planning.numbering import NeedIndex
 from mrrc_verify.planning.routing.evaluation import RouteEvaluator
 from mrrc_verify.planning.routing.routes import Routes
-from mrrc_verify.planning.routing.table import DistanceTable, NeedIndex, PlaceIndex
+from mrrc_verify.planning.routing.table import DistanceTable, PlaceIndex
 from mrrc_verify.problem.numbering import RobotIndex
 
 _MOST_ENTRIES = 10_000_000  # of the distance matrices, for the sake of memory
