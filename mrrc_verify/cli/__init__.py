@@ -13,7 +13,7 @@ from mrrc_verify import __version__
 from mrrc_verify.base.errors import InfeasibleError, MrrcError, NoAnswerError, ProblemError
 from mrrc_verify.cli import status
 from mrrc_verify.cli.limits import within_limits
-from mrrc_verify.cli.terminal import Refused, reporting
+from mrrc_verify.cli.terminal import StrictWarning, reporting
 from mrrc_verify.storage.document import Document
 
 _COMMANDS = {
@@ -41,11 +41,12 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         epilog="Exit status: 0 holds or done; 1 violated, or no run; 2 bad input; 3 no answer.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    parser.set_defaults(strict=False, timeout=None, memory_limit=None, unanswered=None)
+    # `main` reads these, whether or not the subcommand has them.
+    parser.set_defaults(strict=False, timeout=None, memory_limit=None, on_no_answer=None)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        if name in words[:1]:  # the others' imports would cost start-up time
+        if words and words[0] == name:  # the others' imports would cost start-up time
             module = import_module(f"{__name__}.{name}_command")
             module.configure(command)
             command.set_defaults(run=module.run)
@@ -58,13 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = _parser(words).parse_args(words)
         args.started = time.monotonic()
-        with reporting(args.strict):
-            try:
-                return within_limits(lambda: _run(args), args.timeout, args.memory_limit)
-            except NoAnswerError:
-                if args.unanswered:
-                    args.unanswered(args)
-                raise
+        return _run_within_limits(args)
     except InfeasibleError as error:
         return _fail(str(error), status.VIOLATED)
     except ProblemError as error:
@@ -76,6 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", status.INTERRUPTED)
     except BrokenPipeError:
+        # Otherwise Python would flush into the closed pipe as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return status.BROKEN_PIPE
     except Exception as error:  # Python's own status for this, 1, would mean "violated"
@@ -85,13 +81,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"no answer: {cause}; MRRC_DEBUG=1 shows where", status.NO_ANSWER)
 
 
+def _run_within_limits(args: argparse.Namespace) -> int:
+    with reporting(args.strict):
+        try:
+            return within_limits(lambda: _run(args), args.timeout, args.memory_limit)
+        except NoAnswerError:
+            if args.on_no_answer:
+                args.on_no_answer(args)
+            raise
+
+
 def _run(args: argparse.Namespace) -> int:
     try:
         code = int(args.run(args))
-    except Refused as warning:
+    except StrictWarning as warning:
         raise ProblemError("--strict allows no warning, so nothing was done") from warning
     except ProblemError as error:
-        if error.path and not error.source and "file" in args and args.file.is_file():
+        lacks_line = error.path and not error.source
+        if lacks_line and "file" in args and args.file.is_file():
+            # Raised again in here, the error gains the line of the file at which its key stands.
             with Document(args.file, encoding=args.encoding).located():
                 raise
         raise
@@ -106,6 +114,7 @@ def _fail(message: str, code: int) -> int:
 
 
 def entry() -> None:
+    """The program `mrrc-verify`."""
     # The arrays here are small; BLAS threads would only cost start-up time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -1,3 +1,5 @@
+"""`mrrc-verify backends` lists, installs or tests model checkers."""
+
 import argparse
 
 from mrrc_verify import backends
@@ -11,30 +13,41 @@ from mrrc_verify.verification.registry import get_backend
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
     actions = parser.add_subparsers(metavar="ACTION")
-    actions.add_parser("install", help="download a checker").add_argument("name", metavar="NAME")
-    actions.add_parser("check", help="run the conformance suite").add_argument(
-        "checked", metavar="NAME"
-    )
+    install = actions.add_parser("install", help="download a checker")
+    install.add_argument("to_install", metavar="NAME")
+    check = actions.add_parser("check", help="run the conformance suite")
+    check.add_argument("to_check", metavar="NAME")
 
 
 def run(args: argparse.Namespace) -> int:
-    if "checked" in args:
-        (backend := get_backend(args.checked)).version()
-        wrong = list(failures(backend))
-        asked = sum(concerns(case, backend) for case in CASES)
-        right = f"{args.checked} is right on all {asked} cases, and serves sync"
-        if asked < len(CASES):
-            right += (
-                f"\n{len(CASES) - asked} more need signals or parties, which it does not declare"
-            )
-        print("\n".join(wrong) or right)
-        return status.VIOLATED if wrong else status.DONE
-    if "name" in args:
-        get_backend(args.name).install()
-    found = backends()
-    if args.json:
-        print(to_json([each._asdict() for each in found]), end="")
-    else:
-        rows = [[name, "ready" if ok else "unavailable", detail] for name, ok, detail in found]
-        print("\n".join(table(rows)))
+    if "to_check" in args:
+        return _check_conformance(args.to_check)
+    if "to_install" in args:
+        get_backend(args.to_install).install()
+    _list_backends(as_json=args.json)
     return status.DONE
+
+
+def _check_conformance(name: str) -> int:
+    backend = get_backend(name)
+    backend.version()  # raises an error if the checker is missing
+    wrong_answers = list(failures(backend))
+    if wrong_answers:
+        print("\n".join(wrong_answers))
+        return status.VIOLATED
+    asked = sum(1 for case in CASES if concerns(case, backend))
+    print(f"{name} is right on all {asked} cases, and serves sync")
+    if asked < len(CASES):
+        print(f"{len(CASES) - asked} more need signals or parties, which it does not declare")
+    return status.DONE
+
+
+def _list_backends(as_json: bool) -> None:
+    found = backends()
+    if as_json:
+        print(to_json([backend._asdict() for backend in found]), end="")
+        return
+    rows = []
+    for name, available, detail in found:
+        rows.append([name, "ready" if available else "unavailable", detail])
+    print("\n".join(table(rows)))

@@ -1,3 +1,5 @@
+"""`mrrc-verify deploy` runs every missing stage, and writes the files."""
+
 import argparse
 from pathlib import Path
 
@@ -28,20 +30,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    keys = (
-        "objective",
-        "method",
-        "subteams",
-        "weak_only",
-        "alternatives",
-        "backend",
-        "reduce",
-        "laps",
-        "seed",
-        "signals",
-        "max_delay",
+    problem = options.problem(args)
+    deployment = deploy(
+        problem,
+        objective=args.objective,
+        method=args.method,
+        subteams=args.subteams,
+        weak_only=args.weak_only,
+        signals=args.signals,
+        max_delay=args.max_delay,
+        alternatives=args.alternatives,
+        backend=args.backend,
+        reduce=args.reduce,
+        laps=args.laps,
+        seed=args.seed,
+        timeout=options.time_left(args),
     )
-    problem, given = options.problem(args), {key: vars(args)[key] for key in keys}
-    result = deploy(problem, timeout=options.time_left(args), **given)
-    show(result, args, result.write(args.output))
+    written = deployment.write(args.output)
+    show(deployment, args, written)
     return status.DONE

@@ -1,3 +1,5 @@
+"""`mrrc-verify explain` reads the mission back in plain words."""
+
 import argparse
 
 from mrrc_verify import explain
@@ -12,5 +14,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    show(explain(load_for_planning(args.file, encoding=args.encoding)), args)
+    problem = load_for_planning(args.file, encoding=args.encoding)
+    show(explain(problem), args)
     return status.DONE

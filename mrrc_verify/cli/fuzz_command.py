@@ -1,3 +1,5 @@
+"""`mrrc-verify fuzz` searches for faults in algorithms and back ends."""
+
 import argparse
 import hashlib
 import multiprocessing
@@ -6,11 +8,14 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 from mrrc_verify import NoAnswerError, ProblemError
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.terminal import clear_progress
+
+_SECONDS_TO_CONNECT = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,23 +38,41 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        from mrrc_verify import fuzzing  # needs Hypothesis
+        import_module("mrrc_verify.fuzzing")  # needs Hypothesis, which is optional
     except ImportError as error:
         raise NoAnswerError(str(error)) from error
-    subject = {"backend": args.backend, "synchronizer": args.synchronizer}
     if args.replay:
-        if len(args.property) != 1:
-            raise ProblemError("--replay needs one --property; the file's first lines name it")
-        found = fuzzing.replay(args.replay, *args.property, **subject)
-        print(f"{args.property[0]}: {found.complaint if found else 'no finding'}")
-        return status.VIOLATED if found else status.DONE
+        return _replay(args)
+    return _campaign(args)
+
+
+def _replay(args: argparse.Namespace) -> int:
+    from mrrc_verify import fuzzing
+
+    if len(args.property) != 1:
+        raise ProblemError("--replay needs one --property; the file's first lines name it")
+    name = args.property[0]
+    finding = fuzzing.replay(
+        args.replay, name, backend=args.backend, synchronizer=args.synchronizer
+    )
+    if finding:
+        print(f"{name}: {finding.complaint}")
+        return status.VIOLATED
+    print(f"{name}: no finding")
+    return status.DONE
+
+
+def _campaign(args: argparse.Namespace) -> int:
+    from mrrc_verify import fuzzing
+
     with _executor(args) as executor:
         campaign = fuzzing.fuzz(
             examples=args.examples,
             seed=args.seed,
             properties=args.property,
             executor=executor,
-            **subject,
+            backend=args.backend,
+            synchronizer=args.synchronizer,
         )
     clear_progress()
     print(campaign)
@@ -57,17 +80,19 @@ def run(args: argparse.Namespace) -> int:
         digest = hashlib.sha256(repr(finding.example).encode()).hexdigest()[:8]
         path = args.output / f"finding-{finding.property}-{digest}.yaml"
         print(f"Finding, {finding.property}: {finding.complaint}")
-        print(f"Saved as {path}. Replay it with:\n  {finding.save(path)}")
+        replay_command = finding.save(path)
+        print(f"Saved as {path}. Replay it with:\n  {replay_command}")
     return status.VIOLATED if campaign.findings else status.DONE
 
 
 @contextmanager
 def _executor(args: argparse.Namespace) -> Iterator[Executor | None]:
+    """A Dask cluster, a pool of processes, or None to work in this process."""
     if args.scheduler:
         try:
             from distributed import Client
 
-            client = Client(args.scheduler, timeout=10)
+            client = Client(args.scheduler, timeout=_SECONDS_TO_CONNECT)
         except ImportError as error:
             raise NoAnswerError("--scheduler needs mrrc-verify's extra `dask`") from error
         except (OSError, ValueError) as error:
@@ -87,7 +112,8 @@ def _end_with_parent() -> None:
     """A worker whose parent was killed would otherwise wait for work for ever."""
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
+        parent = multiprocessing.parent_process()
+        if parent is not None:
             parent.join()
             os._exit(1)
 

@@ -1,16 +1,19 @@
+"""`mrrc-verify import` makes a problem file from another tool's files."""
+
 import argparse
 from pathlib import Path
 
 from mrrc_verify import ProblemError, Unicycle, import_files
 from mrrc_verify.cli import options, status
-from mrrc_verify.cli.printing import put, show
+from mrrc_verify.cli.printing import show, write_or_print
 
 
-def _named(text: str) -> tuple[str, list[str]]:
-    name, _, items = (part.strip() for part in text.partition("="))
-    if not (name and items):
+def _name_and_values(text: str) -> tuple[str, list[str]]:
+    """Parse `NAME=VALUE,VALUE,...`."""
+    name, _, values = text.partition("=")
+    if not (name.strip() and values.strip()):
         raise argparse.ArgumentTypeError(f"expected NAME=VALUE,VALUE,..., not {text!r}")
-    return name, [item.strip() for item in items.split(",")]
+    return name.strip(), [value.strip() for value in values.split(",")]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,30 +23,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser)
     options.add_json(parser)
     options.add_reading(parser)
+    _add_mission_and_robots(parser)
+    _add_options_of_formats(parser)
+
+
+def _add_mission_and_robots(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--formula", help="the mission")
     for name, meaning in (
         ("region", "its cells; on a map, x,y,x,y for a box, or the corners of a polygon"),
         ("start", "a robot and its cell or place; on a map, x,y or x,y,heading"),
     ):
         parser.add_argument(
-            f"--{name}", type=_named, action="append", default=[], metavar="NAME=...", help=meaning
+            f"--{name}",
+            type=_name_and_values,
+            action="append",
+            default=[],
+            metavar="NAME=...",
+            help=meaning,
         )
-    length, count = options.positive, options.at_least(1)
     parser.add_argument(
         "--unicycle",
-        type=length,
+        type=options.positive,
         nargs=3,
         metavar=("SPEED", "TURN_RATE", "NOSE"),
-        help="its limits",
+        help="the robots' limits in m/s and rad/s, and their nose in metres",
     )
     parser.add_argument(
-        "--radius", type=length, metavar="R", help="of the robots' bodies, in metres"
-    )
-    parser.add_argument(
-        "--agents", type=count, metavar="N", help="scenario or solution: only the first N"
+        "--radius", type=options.positive, metavar="R", help="of the robots' bodies, in metres"
     )
     parser.add_argument(
         "--avoid-collisions", action="store_true", help="no two robots may be in one cell"
+    )
+
+
+def _add_options_of_formats(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--agents",
+        type=options.at_least(1),
+        metavar="N",
+        help="scenario or solution: only the first N",
     )
     parser.add_argument("--diagonal", action="store_true", help="MovingAI: allow diagonal steps")
     parser.add_argument(
@@ -53,7 +71,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--lap-from",
-        type=count,
+        type=options.at_least(1),
         metavar="N",
         help="CSV: rows from the N-th repeat (default: the last)",
     )
@@ -68,13 +86,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--clearance",
-        type=length,
+        type=options.positive,
         default=0,
         metavar="M",
-        help="ROS: move the walls inward; see --radius",
+        help="ROS: move the walls inward by so many metres; see --radius",
     )
     parser.add_argument(
-        "--tolerance", type=length, metavar="M", help="ROS: simplify by so much (default: a pixel)"
+        "--tolerance",
+        type=options.positive,
+        metavar="M",
+        help="ROS: simplify by so many metres (default: a pixel)",
     )
 
 
@@ -82,27 +103,39 @@ def run(args: argparse.Namespace) -> int:
     for option, pairs in (("--region", args.region), ("--start", args.start)):
         if len(dict(pairs)) < len(pairs):
             raise ProblemError(f"{option} is given twice for one name")
-    keys = ("formula", "agents", "diagonal", "lap_from", "clearance", "tolerance", "encoding")
     draft = import_files(
         args.files,
+        formula=args.formula,
         regions=dict(args.region),
         starts=dict(args.start),
-        order=args.order,
+        unicycle=Unicycle(*args.unicycle) if args.unicycle else None,
         radius=args.radius,
-        keepout=args.keepout,
+        avoid_collisions=args.avoid_collisions,
+        agents=args.agents,
+        diagonal=args.diagonal,
+        order=args.order,
+        lap_from=args.lap_from,
         level=args.level,
         vehicle_type=args.vehicle_type,
-        avoid_collisions=args.avoid_collisions,
-        unicycle=args.unicycle and Unicycle(*args.unicycle),
-        **{key: vars(args)[key] for key in keys},
+        keepout=args.keepout,
+        clearance=args.clearance,
+        tolerance=args.tolerance,
+        encoding=args.encoding,
     )
     if args.output:
-        inputs = filter(None, [*args.files, args.keepout])
-        if any(args.output.exists() and args.output.samefile(path) for path in inputs):
-            raise ProblemError("this is an input; write to another file", source=str(args.output))
+        _refuse_to_overwrite_an_input(args)
         draft.save(args.output)
-    if args.output or args.json:
-        show(draft, args, filter(None, [args.output]))
+        show(draft, args, [args.output])
+    elif args.json:
+        show(draft, args)
     else:
-        put(draft.to_yaml(), None)
+        write_or_print(draft.to_yaml(), None)
     return status.DONE
+
+
+def _refuse_to_overwrite_an_input(args: argparse.Namespace) -> None:
+    inputs = list(args.files)
+    if args.keepout:
+        inputs.append(args.keepout)
+    if args.output.exists() and any(args.output.samefile(path) for path in inputs):
+        raise ProblemError("this is an input; write to another file", source=str(args.output))

@@ -1,3 +1,5 @@
+"""`mrrc-verify models` lists or copies the example problems."""
+
 import argparse
 from pathlib import Path
 
@@ -14,20 +16,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    known, chosen = example_paths(), []
-    for name in args.names or known:
-        if (stem := name.removesuffix(".yaml")) not in known:
-            raise ProblemError(f"unknown example {name!r}{did_you_mean(stem, known)}")
-        chosen.append(known[stem])
+    paths = _chosen_examples(args.names)
     if args.output:
-        copies = {args.output / path.name: path.read_bytes() for path in chosen}
-        for path, content in copies.items():
-            if path.is_file() and path.read_bytes() != content:
-                raise ProblemError(
-                    "exists and differs; move it, or copy elsewhere", source=str(path)
-                )
-        write_files(copies)
-    rows = [[path.stem, path.read_text("utf-8").partition("\n")[0].lstrip("# ")] for path in chosen]
-    print(f"Copied to {args.output}:" if args.output else "Examples; -o DIR copies them:")
+        _copy(paths, args.output)
+        print(f"Copied to {args.output}:")
+    else:
+        print("Examples; -o DIR copies them:")
+    rows = [[path.stem, _title(path)] for path in paths]
     print("\n".join(table(rows)))
     return status.DONE
+
+
+def _chosen_examples(names: list[str]) -> list[Path]:
+    known = example_paths()
+    if not names:
+        return list(known.values())
+    paths = []
+    for name in names:
+        stem = name.removesuffix(".yaml")
+        if stem not in known:
+            raise ProblemError(f"unknown example {name!r}{did_you_mean(stem, known)}")
+        paths.append(known[stem])
+    return paths
+
+
+def _copy(paths: list[Path], folder: Path) -> None:
+    copies = {folder / path.name: path.read_bytes() for path in paths}
+    for path, content in copies.items():
+        if path.is_file() and path.read_bytes() != content:
+            raise ProblemError("exists and differs; move it, or copy elsewhere", source=str(path))
+    write_files(copies)
+
+
+def _title(example: Path) -> str:
+    """The comment on the file's first line."""
+    first_line = example.read_text("utf-8").partition("\n")[0]
+    return first_line.lstrip("# ")

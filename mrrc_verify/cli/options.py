@@ -13,6 +13,7 @@ from mrrc_verify.problem.specification import OBJECTIVES
 
 
 def positive(text: str) -> float:
+    """The type of an option that takes a positive, finite number."""
     try:
         if 0 < float(text) < math.inf:
             return float(text)
@@ -22,6 +23,8 @@ def positive(text: str) -> float:
 
 
 def at_least(least: int) -> Callable[[str], int]:
+    """The type of an option that takes a whole number, from `least` on."""
+
     def whole(text: str) -> int:
         if not text.isdecimal() or int(text) < least:
             raise argparse.ArgumentTypeError(f"expected a whole number from {least}, not {text!r}")
@@ -99,8 +102,8 @@ def add_objective(parser: argparse.ArgumentParser) -> None:
         "--objective",
         choices=OBJECTIVES,
         help="moves: the fewest, and the robots park if they can (default); distance: the same in "
-        "metres; time: the soonest "
-        "finish; paper: the fewest moves in the prefix and one lap, even if that circles for ever",
+        "metres; time: the soonest finish; paper: the fewest moves in the prefix and one lap, "
+        "even if the robots then circle for ever",
     )
 
 
@@ -122,8 +125,8 @@ def add_method(parser: argparse.ArgumentParser) -> None:
         "--max-delay",
         type=float,
         metavar="F",
-        help="with --signals, the delay allowed over the dependency graph, or inf "
-        "(default: 0.05 with avoid_collisions, and otherwise inf)",
+        help="with --signals, the share by which the robots may be slower than under the "
+        "dependency graph, or inf (default: 0.05 with avoid_collisions, and otherwise inf)",
     )
 
 
@@ -133,18 +136,29 @@ def add_drive(parser: argparse.ArgumentParser) -> None:
 
 
 def problem(args: argparse.Namespace) -> Problem:
+    """The problem in the command's FILE."""
     return load(args.file, encoding=args.encoding)
 
 
 def time_left(args: argparse.Namespace) -> float | None:
-    """What `--timeout` leaves for the work. Writing is given as long as reading has taken."""
+    """The seconds that `--timeout` leaves for the work. Ask after reading the problem.
+
+    Writing is given as long as reading has taken, but at most half of the time that is left.
+    """
     if args.timeout is None:
         return None
-    left = args.timeout - (spent := time.monotonic() - args.started)
-    return float(max(0, left - spent, left / 2))
+    reading = time.monotonic() - args.started
+    left = args.timeout - reading
+    writing = min(reading, left / 2)
+    return float(max(0, left - writing))
 
 
 def checking(args: argparse.Namespace) -> dict[str, Any]:
     """The library's arguments for the options of `add_checking`."""
-    given = {key: vars(args)[key] for key in ("backend", "acceptance", "reduce", "without")}
-    return given | {"timeout": time_left(args)}
+    return {
+        "backend": args.backend,
+        "acceptance": args.acceptance,
+        "reduce": args.reduce,
+        "without": args.without,
+        "timeout": time_left(args),
+    }

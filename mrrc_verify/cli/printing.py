@@ -10,23 +10,30 @@ from mrrc_verify.cli.terminal import clear_progress
 from mrrc_verify.storage.output import to_json, write_files
 
 
-class Result(Protocol):
+class Printable(Protocol):
+    """A result, with `str` for a person and `to_dict` for JSON."""
+
     def to_dict(self) -> dict[str, Any]: ...
 
 
 def show(
-    result: Result, args: argparse.Namespace, written: Iterable[Path] = (), more: str = ""
+    result: Printable, args: argparse.Namespace, written: Iterable[Path] = (), more: str = ""
 ) -> None:
-    """The result as JSON, or for a person, with the files that were written."""
+    """Print the result as JSON, or else its summary, `more`, and the files that were written."""
     clear_progress()
     if args.json:
         sys.stdout.write(to_json(result.to_dict()))
         return
+    lines = [str(result)]
+    if more:
+        lines.append(more)
     files = ", ".join(map(str, written))
-    print("\n".join(filter(None, (str(result), more, files and f"Wrote {files}"))))
+    if files:
+        lines.append(f"Wrote {files}")
+    print("\n".join(lines))
 
 
-def put(text: str, path: Path | None) -> None:
+def write_or_print(text: str, path: Path | None) -> None:
     """Write the text to the file, or without one, print it as UTF-8."""
     if path:
         write_files({path: text})

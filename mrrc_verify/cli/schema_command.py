@@ -1,8 +1,10 @@
+"""`mrrc-verify schema` prints the problem file's JSON Schema."""
+
 import argparse
 
 from mrrc_verify import json_schema
 from mrrc_verify.cli import options, status
-from mrrc_verify.cli.printing import put
+from mrrc_verify.cli.printing import write_or_print
 from mrrc_verify.storage.output import to_json
 
 
@@ -11,5 +13,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    put(to_json(json_schema()), args.output)
+    write_or_print(to_json(json_schema()), args.output)
     return status.DONE

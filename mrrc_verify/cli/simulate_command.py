@@ -1,3 +1,5 @@
+"""`mrrc-verify simulate` drives a saved plan with simulated robots."""
+
 import argparse
 from pathlib import Path
 
@@ -28,8 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     disturbances = Disturbances(**{name: vars(args)[name] for name in _DISTURBANCES})
-    result = simulate(
-        options.problem(args), laps=args.laps, seed=args.seed, disturbances=disturbances
-    )
-    show(result, args, result.write(args.output) if args.output else ())
-    return status.DONE if result.plan.satisfied else status.VIOLATED
+    problem = options.problem(args)
+    simulation = simulate(problem, laps=args.laps, seed=args.seed, disturbances=disturbances)
+    written = simulation.write(args.output) if args.output else []
+    show(simulation, args, written)
+    return status.DONE if simulation.plan.satisfied else status.VIOLATED

@@ -1,6 +1,8 @@
+"""`mrrc-verify sync` finds a sync plan for the run."""
+
 import argparse
 
-from mrrc_verify import synchronize
+from mrrc_verify import Synchronization, synchronize
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 
@@ -35,8 +37,17 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.output:
         result.save(args.output)
-    summary, lasts = str(result), (*result.sync[-1:], *result.signals[-1:])
-    cut = not args.output and any(str(last) not in summary for last in lasts)
-    what = "signal" if result.signals else "moment"
-    show(result, args, filter(None, [args.output]), f"  (-o or --json has every {what})" * cut)
+        show(result, args, [args.output])
+    else:
+        show(result, args, more=_hint_if_cut_short(result))
     return status.DONE
+
+
+def _hint_if_cut_short(result: Synchronization) -> str:
+    """Where to find the whole plan, if the summary has no room for its last moment or signal."""
+    summary = str(result)
+    last_entries = [*result.sync[-1:], *result.signals[-1:]]
+    if all(str(entry) in summary for entry in last_entries):
+        return ""
+    noun = "signal" if result.signals else "moment"
+    return f"  (-o or --json has every {noun})"

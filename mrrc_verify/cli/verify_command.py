@@ -1,3 +1,5 @@
+"""`mrrc-verify verify` checks the sync plan."""
+
 import argparse
 import sys
 from importlib.util import find_spec
@@ -7,6 +9,7 @@ from mrrc_verify import Verdict, verify
 from mrrc_verify.cli import options, status
 from mrrc_verify.cli.printing import show
 from mrrc_verify.pipeline.explain import mission_summary
+from mrrc_verify.pipeline.verify import broken_requirements
 from mrrc_verify.storage.output import to_json
 
 
@@ -16,28 +19,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE", help="write a page that plays it")
     options.add_checking(parser)
     parser.epilog = "--backend all asks every back end that is available."
-    parser.set_defaults(unanswered=_unanswered)
+    parser.set_defaults(on_no_answer=_print_unknown)
 
 
-def _unanswered(args: argparse.Namespace) -> None:
-    """A command that a limit stops still gives its verdict."""
-    if args.json:
-        backend = args.backend or ("spot" if find_spec("spot") else "reference")
-        verdict: dict[str, object] = {
-            "verdict": Verdict.UNKNOWN.value,
-            "backend": backend,
-            "counterexample": None,
-        }
-        sys.stdout.write(to_json(verdict | {"broken": [], "warnings": [], "constant_atoms": {}}))
+def _print_unknown(args: argparse.Namespace) -> None:
+    """With `--json`, a command that a limit stops still gives its verdict."""
+    if not args.json:
+        return
+    default_backend = "spot" if find_spec("spot") else "reference"
+    result: dict[str, object] = {
+        "verdict": Verdict.UNKNOWN.value,
+        "backend": args.backend or default_backend,
+        "counterexample": None,
+        "broken": [],
+        "warnings": [],
+        "constant_atoms": {},
+    }
+    sys.stdout.write(to_json(result))
 
 
 def run(args: argparse.Namespace) -> int:
     result = verify(options.problem(args), **options.checking(args))
+    written = []
     if args.report:
         result.write_report(args.report)
-    broken = result.counterexample.requirements if result.counterexample else ()
-    mission = mission_summary(result.problem, broken) if result.problem.requirements else ""
-    show(result, args, filter(None, [args.report]), more=mission)
+        written.append(args.report)
+    mission = ""
+    if result.problem.requirements:
+        mission = mission_summary(result.problem, broken_requirements(result))
+    show(result, args, written, more=mission)
     if result.verdict is Verdict.UNKNOWN:
         if args.json or not sys.stdout.isatty():  # otherwise it is on the screen already
             print(f"mrrc-verify: no answer: {result.reason}", file=sys.stderr)

@@ -1,4 +1,7 @@
-"""A graph on its sheet: the backdrop, the edges, the regions and the cells' names."""
+"""A graph on its sheet: the backdrop, the edges, the regions and the cells' names.
+
+Sizes on the sheet are in typographic points.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -7,94 +10,150 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from mrrc_verify.pictures.ground import Sheet, region_colours
+from mrrc_verify.base.colours import REGION_OPACITY, region_colour
+from mrrc_verify.pictures.sheet import Sheet
 from mrrc_verify.problem.specification import Specification
 from mrrc_verify.simulation.graph_layout import GraphLayout, Lattice
 from mrrc_verify.world.polygon import Point
 
-_ROOMY = 32  # points between the cells of a grid, from which their names fit
-_PAPER = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}  # keeps edges off a name
-_MOST_NAMES = 400
-_MOST_CROWDED_REGIONS = 120
+_GAP_FOR_NAMES = 32  # between the cells of a grid; from this size on, their names fit
+_MOST_NAMED_NODES = 400
+_MOST_NAMED_REGIONS = 120
+_ARROWHEAD_LENGTH = 8
+_INNER_DISC = 0.7  # of the disc under it, where a node is in several regions
+# It keeps the edges off a name.
+_NAME_BACKGROUND = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
 
 
-def graph_sheet(problem: Specification, network: GraphLayout) -> Sheet:
-    places, count = network.places, len(network.places)
-    sheet = Sheet(network.extent, 6.5 if count <= 20 else 9 if count <= 2500 else 12)
-    if network.metric:
-        sheet.in_metres()
+def graph_sheet(problem: Specification, layout: GraphLayout) -> Sheet:
+    sheet = Sheet(layout.extent, _inches_for(len(layout.places)))
+    if layout.metric:
+        sheet.show_metres()
     else:
         sheet.axes.set(xticks=[], yticks=[])
-    if network.grid:
-        _columns_and_rows(sheet, *network.grid)
-    if floor := network.backdrop:
-        sheet.polygons(floor.obstacles, facecolors="0.6", edgecolors="0.6", linewidths=0.3)
-        sheet.polygons([floor.boundary], facecolors="none", edgecolors="0.3")
-    gap = network.spacing * sheet.scale
-    lines = [(places[a], places[b]) for a, b in (*network.two_way, *network.one_way)]
-    colour, width = ("0.55", 1) if count <= _MOST_NAMES else ("0.8", 0.5)
-    sheet.axes.add_collection(LineCollection(lines, colors=colour, linewidths=width), autolim=False)
-    heads = (_arrowhead(places[a], places[b], 8 / sheet.scale) for a, b in network.one_way)
-    sheet.polygons(heads, facecolors="0.3", zorder=2.1)
-    dots = np.array(list(places.values())).T
-    sheet.axes.scatter(*dots, s=min(gap / 8, 4) ** 2, c="0.4", linewidths=0, zorder=2.2)
-    _regions(sheet, problem, places, _disc(gap))
+    if layout.grid:
+        columns, rows = layout.grid
+        _add_grid_scales(sheet, columns, rows)
+    if layout.backdrop:
+        obstacles = layout.backdrop.obstacles
+        sheet.polygons(obstacles, facecolors="0.6", edgecolors="0.6", linewidths=0.3)
+        sheet.polygons([layout.backdrop.boundary], facecolors="none", edgecolors="0.3")
+    gap = layout.spacing * sheet.scale
+    _draw_edges(sheet, layout)
+    xs, ys = np.array(list(layout.places.values())).T
+    sheet.axes.scatter(xs, ys, s=min(gap / 8, 4) ** 2, c="0.4", linewidths=0, zorder=2.2)
+    _draw_regions(sheet, problem, layout.places, _disc_diameter(gap))
     return sheet
 
 
-def name_nodes(sheet: Sheet, problem: Specification, network: GraphLayout) -> None:
-    """As many names as there is room for. A large grid has them on its axes."""
-    count, gap = len(network.places), network.spacing * sheet.scale
-    if count <= _MOST_NAMES and (gap >= _ROOMY or not network.grid):
-        size, wide = 8 if count <= 60 else 6, set().union(*problem.regions.values())
-        for cell, place in network.places.items():
-            rise = size / 2 + (_disc(gap) / 2 + 1 if cell in wide else 5)
-            rises = -rise, rise, -rise - 12, rise + 12
-            sheet.label(cell, place, rises, size, color="0.3", bbox=_PAPER)
+def name_nodes(sheet: Sheet, problem: Specification, layout: GraphLayout) -> None:
+    """Write as many names as there is room for. A large grid has them on its axes."""
+    nodes = len(layout.places)
+    gap = layout.spacing * sheet.scale
+    if nodes > _MOST_NAMED_NODES or (layout.grid and gap < _GAP_FOR_NAMES):
+        return
+    size = 8 if nodes <= 60 else 6
+    in_regions = {cell for cells in problem.regions.values() for cell in cells}
+    for cell, place in layout.places.items():
+        clearance = _disc_diameter(gap) / 2 + 1 if cell in in_regions else 5
+        rise = size / 2 + clearance
+        rises = (-rise, rise, -rise - 12, rise + 12)
+        sheet.label(cell, place, rises, size, color="0.3", bbox=_NAME_BACKGROUND)
 
 
-def _disc(gap: float) -> float:
-    """The diameter of a region's mark on a node."""
+def _inches_for(nodes: int) -> float:
+    if nodes <= 20:
+        return 6.5
+    if nodes <= 2500:
+        return 9
+    return 12
+
+
+def _draw_edges(sheet: Sheet, layout: GraphLayout) -> None:
+    places = layout.places
+    edges = (*layout.two_way, *layout.one_way)
+    lines = [(places[source], places[target]) for source, target in edges]
+    if len(places) <= _MOST_NAMED_NODES:
+        collection = LineCollection(lines, colors="0.55", linewidths=1)
+    else:
+        collection = LineCollection(lines, colors="0.8", linewidths=0.5)
+    sheet.axes.add_collection(collection, autolim=False)
+    length = _ARROWHEAD_LENGTH / sheet.scale
+    heads = [_arrowhead(places[start], places[end], length) for start, end in layout.one_way]
+    sheet.polygons(heads, facecolors="0.3", zorder=2.1)
+
+
+def _arrowhead(start: Point, end: Point, longest: float) -> tuple[Point, ...]:
+    """A triangle on the edge, past its middle. Points are complex numbers here, to turn them."""
+    edge = complex(*end) - complex(*start)
+    share_of_edge = min(longest / (abs(edge) or 1), 1 / 3)
+    tip = complex(*start) + 0.7 * edge
+    backward = -edge * share_of_edge
+    sideways = 0.4j * backward
+    corners = (tip, tip + backward + sideways, tip + backward - sideways)
+    return tuple((corner.real, corner.imag) for corner in corners)
+
+
+def _disc_diameter(gap: float) -> float:
+    """The size of a region's mark on a node, given the gap between nodes."""
     return min(max(0.9 * gap, 5), 18)
 
 
-def _regions(
-    sheet: Sheet, problem: Specification, places: Mapping[str, Point], across: float
+def _draw_regions(
+    sheet: Sheet, problem: Specification, places: Mapping[str, Point], diameter: float
 ) -> None:
-    layers, discs = Counter[str](), []
-    regions = {
-        name: members
-        for name, cells in problem.regions.items()
-        if (members := [cell for cell in cells if cell in places])
-    }
-    size = 10 if len(regions) <= 30 else 6
-    for (name, cells), colour in zip(regions.items(), region_colours(len(regions)), strict=True):
-        # A node in several regions gets a smaller disc for each further one.
-        discs += [(places[cell], (across * 0.7 ** layers[cell]) ** 2, colour) for cell in cells]
-        layers.update(cells)
-        if len(regions) <= _MOST_CROWDED_REGIONS:
-            points = np.array([places[cell] for cell in cells])
-            middle = points[np.linalg.norm(points - points.mean(0), axis=1).argmin()]
-            rise = (across + size) / 2
-            sheet.label(name, middle, (rise, rise + size + 1, -rise), size, weight="bold")
-    if discs:
-        centres, areas, colours = map(np.array, zip(*discs, strict=True))
-        sheet.axes.scatter(*centres.T, s=areas, c=colours, linewidths=0, zorder=1.5)
+    """A disc on each node of each region, and the region's name near its middle."""
+    shown = {}
+    colour_of = {}
+    for region, (name, cells) in enumerate(problem.regions.items()):
+        placed_cells = [cell for cell in cells if cell in places]
+        if placed_cells:
+            shown[name] = placed_cells
+            colour_of[name] = region_colour(region)
+    if not shown:
+        return
+
+    centres = []
+    areas = []
+    colours = []
+    discs_on: Counter[str] = Counter()
+    for name, cells in shown.items():
+        for cell in cells:
+            centres.append(places[cell])
+            areas.append((diameter * _INNER_DISC ** discs_on[cell]) ** 2)
+            colours.append(colour_of[name])
+        discs_on.update(cells)
+    xs, ys = np.array(centres).T
+    sheet.axes.scatter(xs, ys, s=areas, c=colours, alpha=REGION_OPACITY, linewidths=0, zorder=1.5)
+
+    if len(shown) > _MOST_NAMED_REGIONS:
+        return
+    size = 10 if len(shown) <= 30 else 6
+    rise = (diameter + size) / 2
+    for name, cells in shown.items():
+        middle = _most_central([places[cell] for cell in cells])
+        sheet.label(name, middle, (rise, rise + size + 1, -rise), size, weight="bold")
 
 
-def _arrowhead(start: Point, end: Point, most: float) -> tuple[Point, ...]:
-    step = complex(*end) - complex(*start)
-    tip, back = complex(*start) + 0.7 * step, -step * min(most / (abs(step) or 1), 1 / 3)
-    return tuple((z.real, z.imag) for z in (tip, tip + back * (1 + 0.4j), tip + back * (1 - 0.4j)))
+def _most_central(points: list[Point]) -> Point:
+    """The point that is nearest to the mean of all."""
+    distances = np.linalg.norm(np.array(points) - np.mean(points, axis=0), axis=1)
+    return points[int(distances.argmin())]
 
 
-def _columns_and_rows(sheet: Sheet, columns: Lattice, rows: Lattice) -> None:
-    """Scales from which to read the names of a grid's cells."""
-    across, down = (
-        (np.poly1d([1 / step, -zero / step]), np.poly1d([step, zero]))
-        for zero, step in (columns, rows)
+def _add_grid_scales(sheet: Sheet, columns: Lattice, rows: Lattice) -> None:
+    """Add scales from which to read the names of a grid's cells."""
+    top = sheet.axes.secondary_xaxis(
+        "top", functions=_conversions(columns), xlabel="column: the 3 of x3y5"
     )
-    top = sheet.axes.secondary_xaxis("top", functions=across, xlabel="column: the 3 of x3y5")
-    right = sheet.axes.secondary_yaxis("right", functions=down, ylabel="row: the 5 of x3y5")
+    right = sheet.axes.secondary_yaxis(
+        "right", functions=_conversions(rows), ylabel="row: the 5 of x3y5"
+    )
     for axis in (top.xaxis, right.yaxis):
         axis.set_major_locator(MaxNLocator(20, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+
+def _conversions(lattice: Lattice) -> tuple[np.poly1d, np.poly1d]:
+    """The functions from a coordinate to the number of its column or row, and back."""
+    origin, step = lattice
+    return np.poly1d([1 / step, -origin / step]), np.poly1d([step, origin])

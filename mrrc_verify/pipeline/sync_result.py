@@ -150,7 +150,7 @@ def _proof_for_messages(found: Signalling) -> str:
         return f"not proven least, at least {bound.per_lap} a lap"
     if parks(found.problem.require_run()):
         return f"not proven least, at least {bound.once}"
-    return f"proven least only in the laps, at least {bound.once} at the start"
+    return f"only the laps proven; at least {bound.once} at the start"
 
 
 def plan_lines(problem: Problem, remark: str = "") -> list[str]:

@@ -25,7 +25,7 @@ from mrrc_verify.verification.explanation.story import Counterexample
 from mrrc_verify.verification.unfolding import Deadlock, Unfolding
 
 _TITLES = {"plan": "The plan", "lockstep": "Lockstep", "unsynchronized": "No synchronization"}
-_SCRIPTS = ("map.js", "player.js")
+_SCRIPTS = ("common.js", "floor.js", "robots.js", "timeline.js", "player.js", "panels.js")
 _LONGEST_REASON = 120  # characters; three lines of the side panel
 
 
@@ -69,10 +69,15 @@ def framed(page: str) -> str:
 
 
 def _disturbances_in_words(disturbances: Disturbances) -> str:
+    robots = (
+        f"Robots lose up to {_percent(disturbances.slowdown)} of their speed, "
+        f"and pause for {_percent(disturbances.pauses)} of the time."
+    )
+    if not disturbances.delays_signals:
+        return f"{robots} Messages arrive at once."
     return (
-        f"Robots lose up to {_percent(disturbances.slowdown)} of their speed, and pause for "
-        f"{_percent(disturbances.pauses)} of the time. Messages take {disturbances.latency:g} s "
-        f"on average, and {_percent(disturbances.loss)} are lost."
+        f"{robots} Messages take {disturbances.latency:g} s on average, "
+        f"and {_percent(disturbances.loss)} are lost."
     )
 
 
@@ -162,7 +167,7 @@ def _html(data: dict[str, Any]) -> str:
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     page = _resource("page.html")
     page = page.replace("/*STYLE*/", _resource("style.css"))
-    page = page.replace("/*PLAYER*/", "".join(map(_resource, _SCRIPTS)))
+    page = page.replace("/*PLAYER*/", "\n".join(map(_resource, _SCRIPTS)))
     return page.replace("/*DATA*/", text)  # last, since a name could look like a placeholder
 
 

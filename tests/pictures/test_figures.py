@@ -7,7 +7,7 @@ import pytest
 
 import mrrc_verify as mv
 from mrrc_verify import pictures
-from mrrc_verify.pictures import lettering
+from mrrc_verify.pictures import fonts as font_search
 from tests.support import NASTY, nasty_problem, require
 
 
@@ -28,10 +28,10 @@ def test_pictures(cli, tmp_path):
 @pytest.mark.parametrize("fonts", ["installed", "missing"])
 def test_no_name_is_drawn_as_boxes(cli, tmp_path, monkeypatch, caplog, fonts):
     if fonts == "missing":
-        monkeypatch.setattr(lettering, "_installed", list)
+        monkeypatch.setattr(font_search, "_installed", list)
     else:
         require(
-            any(ord("议") in lettering._characters(f) for f in lettering._installed()), "a font"
+            any(ord("议") in font_search._characters(f) for f in font_search._installed()), "a font"
         )
     square = [(0, 0), (1, 0), (1, 1), (0, 1)]
     world = mv.Map(square, {"会议室": square})
