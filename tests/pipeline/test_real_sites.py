@@ -81,7 +81,7 @@ def two_rooms(door, formula, robots, **more):
 
 def test_a_gap_is_closed_to_a_body_that_is_too_wide_for_it():
     robots = [Robot("wide", (3, 2), radius=0.5), Robot("slim", (1, 1))]
-    with pytest.raises(mv.InfeasibleError, match=r"for wide with a radius of 0.5: .* too narrow"):
+    with pytest.raises(mv.InfeasibleError, match=r"for wide with a radius of 0.5 m: .* too narrow"):
         mv.plan(two_rooms(0.8, "F wide.east", robots))
     done = mv.deploy(two_rooms(0.8, "F east", robots), signals=True)
     assert assert_clear(done.simulation)[1][-1, 0] > 5.5

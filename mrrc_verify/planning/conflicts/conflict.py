@@ -73,7 +73,7 @@ def cause_of(problem: Problem, robots: Sequence[RobotIndex], rules: Rules) -> st
         cause += " without collisions"
     radius = max((radii_of(problem)[robot] for robot in robots), default=0)
     if radius and (problem.map or rules.avoid_collisions):
-        cause += f", with a radius of {radius:g} on these cells"
+        cause += f", with a radius of {radius:g} m on these cells"
     if 0 < len(names) < len(problem.team):
         cause += ", whatever the other robots do"
     return cause

@@ -182,8 +182,8 @@ def _too_narrow(problem: Problem, atom: Proposition) -> str:
     if not any(partition_of(problem).are_connected(start, region) for start in starts):
         return ""
     return (
-        f" with a radius of {radius:g}: the way there is too narrow for that body, which needs "
-        f"a gap of over {2 * radius:g}"
+        f" with a radius of {radius:g} m: the way there is too narrow for that body, which needs "
+        f"a gap of over {2 * radius:g} m"
     )
 
 
