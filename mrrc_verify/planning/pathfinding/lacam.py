@@ -23,12 +23,12 @@ from mrrc_verify.planning.pathfinding.instance import (
     without_final_waits,
 )
 from mrrc_verify.planning.pathfinding.pibt import FixedMove, PibtStep
+from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.numbering import RobotIndex
 
 _MOST_KEPT = 5_000_000  # robots' positions, for the sake of memory; the search then starts again
 
 # Work is counted, in rough microseconds, so that results do not depend on the clock.
-_WORK_PER_EFFORT = 1e6
 _WORK_PER_STEP = 30
 _WORK_PER_ROBOT = 4
 _WORK_PER_CORRIDOR_CELL = 0.5
@@ -73,7 +73,7 @@ class Lacam:
             self.uses_rings = True
             self._restart()
         team_size = len(self._courses)
-        budget = effort * _WORK_PER_EFFORT
+        budget = effort * PER_SECOND
         while self._open and budget > 0:
             self._deadline.check()
             if len(self._explored) * team_size > _MOST_KEPT:

@@ -11,8 +11,9 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.planning.numbering import ErrandIndex
 from mrrc_verify.planning.pathfinding.astar import cheapest_path
 from mrrc_verify.planning.pathfinding.instance import Course, FleetPaths, Instance, Path
-from mrrc_verify.planning.pathfinding.reservations import WORK_PER_EFFORT, Reservations
+from mrrc_verify.planning.pathfinding.reservations import Reservations
 from mrrc_verify.planning.pathfinding.time_sets import ALWAYS, TimeStep, only
+from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.numbering import RobotIndex
 
 _MOST_ATTEMPTS = 200
@@ -43,7 +44,7 @@ class PrioritizedPlanning:
 
     def advance(self, effort: float, stuck: bool) -> FleetPaths | None:
         """Try on for about `effort` seconds' worth. Unlike LaCAM, it has no use for `stuck`."""
-        work_limit = self._table.work + effort * WORK_PER_EFFORT
+        work_limit = self._table.work + effort * PER_SECOND
         while self._table.work < work_limit and not self.exhausted:
             self._attempts += 1
             found = self._attempt()

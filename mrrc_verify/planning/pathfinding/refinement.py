@@ -13,7 +13,7 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.planning.numbering import ErrandIndex
 from mrrc_verify.planning.pathfinding.astar import ANY_COST, cheapest_path
 from mrrc_verify.planning.pathfinding.instance import NO_ERRAND, FleetPaths, Instance, Path
-from mrrc_verify.planning.pathfinding.reservations import WORK_PER_EFFORT, Reservations
+from mrrc_verify.planning.pathfinding.reservations import Reservations
 from mrrc_verify.planning.pathfinding.time_sets import (
     ALWAYS,
     TimeSet,
@@ -23,6 +23,7 @@ from mrrc_verify.planning.pathfinding.time_sets import (
     since,
     up_to,
 )
+from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.numbering import RobotIndex
 
 _NEIGHBOURHOOD_SIZES = 1, 2, 2, 3, 4, 6, 8  # in robots; each neighbourhood draws one
@@ -70,7 +71,7 @@ class Refinement:
 
     def advance(self, effort: float) -> bool:
         """Returns whether some robot still makes a detour, or might arrive sooner."""
-        work = effort * WORK_PER_EFFORT
+        work = effort * PER_SECOND
         work_limit = self._table.work + work
         if self._is_first_round:
             self._is_first_round = False

@@ -22,7 +22,6 @@ from mrrc_verify.problem.numbering import RobotIndex
 CellPair: TypeAlias = tuple[CellIndex, CellIndex]
 """A directed edge by its ends; or a cell, twice."""
 
-WORK_PER_EFFORT = 1e6
 _WORK_PER_PATH = 5  # that is added or removed, besides one for each of its steps
 
 

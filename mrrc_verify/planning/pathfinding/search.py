@@ -14,10 +14,11 @@ from mrrc_verify.planning.pathfinding.instance import CourseBuilder, Instance, P
 from mrrc_verify.planning.pathfinding.lacam import Lacam
 from mrrc_verify.planning.pathfinding.priorities import PrioritizedPlanning
 from mrrc_verify.planning.pathfinding.refinement import Refinement
-from mrrc_verify.planning.pathfinding.reservations import WORK_PER_EFFORT, Reservations
+from mrrc_verify.planning.pathfinding.reservations import Reservations
 from mrrc_verify.planning.retiming import hastened, side_by_side, weakened
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.walking import itinerary, passed
+from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.run import Cells, Run, without_repeats
 from mrrc_verify.problem.specification import bodies_of
 
@@ -100,7 +101,7 @@ class PathFinding:
         if not all(have_paths):
             given_up = [problem for problem in self._problems if problem.exhausted]
             still_searching = have_paths.count(False) - len(given_up)
-            task.router.spend(WORK_PER_EFFORT * effort * still_searching)
+            task.router.spend(PER_SECOND * effort * still_searching)
             return not given_up
 
         may_improve = self._refine(effort)

@@ -16,6 +16,7 @@ from mrrc_verify.planning.routing.insertion import CheapestInsertion
 from mrrc_verify.planning.routing.routes import Routes, Stops
 from mrrc_verify.planning.routing.schedule import Makespans
 from mrrc_verify.planning.routing.table import PlaceIndex
+from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.numbering import RobotIndex
 
 _MOST_REMOVED = 12  # stops; a ruin takes no further string once it has so many
@@ -27,7 +28,6 @@ _TEMPERATURE = 0.4  # in mean legs: the loss that is likely to be accepted at fi
 _TARGET_SHARE = 0.95  # of the best routes' times, at which insertions aim
 
 # Work is counted, in rough microseconds, so that results do not depend on the clock.
-_WORK_PER_EFFORT = 1e6
 _WORK_PER_ITERATION = 30
 _WORK_PER_NEED = 1.2
 _WORK_PER_SCHEDULED_NEED = 1.5
@@ -58,7 +58,7 @@ class RuinAndRecreate:
     def improved(self, routes: Routes, effort: float) -> Routes:
         """The best routes that annealing finds from these, which must be feasible."""
         insertion = self._insertion
-        budget = effort * _WORK_PER_EFFORT
+        budget = effort * PER_SECOND
         work_limit = insertion.work + budget
         current = best = routes
         best_cost = self._evaluator.cost(best)
