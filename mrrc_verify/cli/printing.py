@@ -10,14 +10,14 @@ from mrrc_verify.cli.terminal import clear_progress
 from mrrc_verify.storage.output import to_json, write_files
 
 
-class Printable(Protocol):
+class CommandResult(Protocol):
     """A result, with `str` for a person and `to_dict` for JSON."""
 
     def to_dict(self) -> dict[str, Any]: ...
 
 
 def show(
-    result: Printable, args: argparse.Namespace, written: Iterable[Path] = (), more: str = ""
+    result: CommandResult, args: argparse.Namespace, written: Iterable[Path] = (), more: str = ""
 ) -> None:
     """Print the result as JSON, or else its summary, `more`, and the files that were written."""
     clear_progress()

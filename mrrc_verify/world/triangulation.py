@@ -51,7 +51,7 @@ def triangulate(
         radii = [radius * frame.scale for radius in settings.radii]
         outlines = [inset(free, radius) if radius else free for radius in sorted(set(radii))]
         if outlines[0].is_empty:
-            cause = f"a body of radius {min(settings.radii):g} fits nowhere on this map"
+            cause = f"a body of radius {min(settings.radii):g} m fits nowhere on this map"
             raise ProblemError(f"{cause}; check the units", ["radius"])
         if settings.apart:
             largest = largest_area(settings, frame.scale, outlines[0].area)

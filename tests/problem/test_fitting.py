@@ -24,7 +24,7 @@ def team(*starts):
         ),
         ({"robots": team((3, 3))}, "starts in an obstacle"),
         ({"robots": team((1, 1), (1.5, 1))}, "'r2' starts too near 'r1': 0.5 m apart"),
-        ({"radius": 300}, "radius 300 fits nowhere"),
+        ({"radius": 300}, "radius 300 m fits nowhere"),
         ({"positions": {"c1": (0, 0)}}, "positions: this is for a `graph`"),
         ({"map": None, "robots": team("a", "b"), **LANE}, "too near 'r1': 0.5 m apart"),
         ({"map": None, "robots": team("a"), "graph": LANE["graph"]}, "a body needs lengths"),
