@@ -29,7 +29,7 @@ class MovePrecedence:
 
     def steps(self, robot: RobotIndex, moves: MoveCount) -> StepCount:
         """The robot's steps, waits included, up to and with this move."""
-        return self.unfolding.before(robot, self.routes[robot].arrival(moves))
+        return self.unfolding.steps_before(robot, self.routes[robot].arrival(moves))
 
     def _moves(self, robot: RobotIndex, steps: StepCount) -> MoveCount:
         """The moves among the robot's first steps."""

@@ -5,7 +5,7 @@ robot goes on only when each mate that it waits for is known to have come far en
 only grows, so a late, lost or repeated signal can delay a robot but never release it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
 from mrrc_verify.execution.strategy import Occurrence, SignalEntry, Strategy, moves_after
@@ -224,3 +224,15 @@ def _last_move(strategy: Strategy, laps: int | None) -> MoveCount | None:
     if laps is None:
         return None
     return moves_after(strategy, laps) + strategy.overrun.moves
+
+
+class ProtocolState(NamedTuple):
+    upcoming: Occurrence | None
+    phase: PhaseNumber
+    heard: Collection[Stamp]
+    """The most that each mate has said."""
+
+
+def protocol_state(coordinator: Coordinator) -> ProtocolState:
+    """What tells two coordinators apart, for the fuzzer. It is no part of the public interface."""
+    return ProtocolState(coordinator._next, coordinator._phase, coordinator._heard.values())

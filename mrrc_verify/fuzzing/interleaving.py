@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import networkx as nx
 
 from mrrc_verify.base.errors import LimitError
-from mrrc_verify.execution.coordinator import Coordinator
+from mrrc_verify.execution.coordinator import Coordinator, protocol_state
 from mrrc_verify.execution.queues import queues
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.strategies import read_strategies, strategies_json
@@ -65,10 +65,10 @@ def interleave(problem: Problem, strategies: Iterable[Strategy] | None = None) -
 
     By default they are those that `strategies.json` would hold for the problem's plan.
     """
-    return Schedules(problem, strategies).refutation()
+    return InterleavedStateSpace(problem, strategies).refutation()
 
 
-class Schedules:
+class InterleavedStateSpace:
     """The whole state space of the robots' coordinators.
 
     Each edge has as its duties the robots that could act on it and do not.
@@ -227,7 +227,7 @@ def _robot_key(robot: Coordinator, max_lead: int) -> Hashable:
     position = robot.moves
     if position > len(strategy.prefix):
         position = len(strategy.prefix) + (position - len(strategy.prefix)) % len(strategy.suffix)
-    upcoming = robot._next
+    upcoming, phase, stamps = protocol_state(robot)
     if upcoming is None:
         return position
 
@@ -241,9 +241,9 @@ def _robot_key(robot: Coordinator, max_lead: int) -> Hashable:
     # What each mate has said, by how many laps it lies ahead. Beyond these bounds all are alike.
     heard = [
         (min(newest, max(oldest, stamp.lap - upcoming.lap)), stamp.moment, stamp.phase)
-        for stamp in robot._heard.values()
+        for stamp in stamps
     ]
     entries_per_lap = len([entry for entry in strategy.queue if entry.repeats])
     queue_position = robot.passed - upcoming.lap * entries_per_lap
     moves_to_go = upcoming.after_moves - robot.moves
-    return position, queue_position, lap, moves_to_go, robot._phase, *heard
+    return position, queue_position, lap, moves_to_go, phase, *heard

@@ -71,7 +71,7 @@ class Need(NamedTuple):
     def cells_for(self, robot: RobotIndex) -> frozenset[str]:
         return frozenset().union(*(cells for robots, cells in self.options if robot in robots))
 
-    def rivals(self, other: "Need") -> bool:
+    def excludes(self, other: "Need") -> bool:
         """Whether no robot can meet both at once."""
         if self.counted_by is not None and self.counted_by == other.counted_by:
             return True
@@ -131,7 +131,7 @@ class Errands:
 
     def earlier(self, errand: ErrandIndex) -> set[ErrandIndex]:
         """All errands that must not come after this one."""
-        return closure(self.before, errand)
+        return transitive_closure(self.before, errand)
 
     # From temporal formulas to errands.
 
@@ -311,7 +311,7 @@ class Errands:
         return first.union(*rest)
 
 
-def closure(links: Sequence[Iterable[int]], start: int) -> set[int]:
+def transitive_closure(links: Sequence[Iterable[int]], start: int) -> set[int]:
     """The nodes that one or more links lead to from the start: its transitive closure."""
     found = set()
     pending = [start]

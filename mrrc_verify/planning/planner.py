@@ -212,7 +212,7 @@ def _search(
             if fallback.task.settled and not fallback.task.runs:
                 return
         if preferred.task.runs:
-            preferred.task.prove(fallback.task.lower_bound)
+            preferred.task.raise_lower_bound(fallback.task.lower_bound)
         has_run = bool(preferred.task.runs or fallback.task.runs)
         if conflicts and not has_run:
             conflict = conflicts.advance(min(2 * effort, _MOST_CONFLICT_EFFORT))
@@ -229,7 +229,7 @@ def _search(
 def _is_last_round(task: Task, effort: Effort, has_run: bool, deadline: Deadline) -> bool:
     """Whether the search stops after a round of this effort, although more could help."""
     settings = task.settings
-    if task.soon.passed:
+    if task.search_deadline.passed:
         return True
     if not has_run and effort >= settings.give_up:
         return True

@@ -141,8 +141,8 @@ class _EarliestSchedule:
         for robot in _movers(here, there):
             source, target = here[robot], there[robot]
             seen_by[robot] = self._observers(robot, source, target)
-            entered[robot] = self._exclusion.gained(robot, source, target)
-            for place in self._exclusion.gained(robot, target, source):
+            entered[robot] = self._exclusion.entered_places(robot, source, target)
+            for place in self._exclusion.entered_places(robot, target, source):
                 left_by[place] = robot
             arrivals[robot] = self._after_earlier_steps(robot, seen_by[robot], entered[robot])
 
@@ -229,7 +229,9 @@ def _partial_steps(
     for robot, cell in enumerate(here):
         occupied.update(exclusion.places(robot, cell))
     movers = _movers(here, there)
-    entered = {robot: exclusion.gained(robot, here[robot], there[robot]) for robot in movers}
+    entered = {
+        robot: exclusion.entered_places(robot, here[robot], there[robot]) for robot in movers
+    }
     observed = [robot for robot in movers if observers(robot, here[robot], there[robot])]
     unblocked = [robot for robot in movers if occupied.isdisjoint(entered[robot])]
 

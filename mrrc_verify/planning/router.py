@@ -67,7 +67,7 @@ class _ClosedWalks:
 
     def _parking(self, lap: tuple[Area, ...]) -> Area:
         """The cells in which a robot is in all of the lap's areas without moving."""
-        return reduce(self._areas.meet, lap)
+        return reduce(self._areas.intersection, lap)
 
     def _costs(self, lap: tuple[Area, ...]) -> Costs:
         """For each cell, the cheapest closed walk from it through the areas."""
@@ -93,8 +93,10 @@ class _ClosedWalks:
         """
         areas = self._areas
         # Such a walk leaves the cells where the robot could simply park.
-        moving = areas.outside(self._parking(lap))
-        moving_cells = [np.flatnonzero(areas.masks[areas.meet(area, moving)]) for area in lap]
+        moving = areas.complement(self._parking(lap))
+        moving_cells = [
+            np.flatnonzero(areas.masks[areas.intersection(area, moving)]) for area in lap
+        ]
         # It also passes the smallest area.
         smallest = min(range(len(lap)), key=lambda leg: np.count_nonzero(areas.masks[lap[leg]]))
         turning_cells = self._turning_cells(lap, smallest)

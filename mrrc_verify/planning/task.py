@@ -55,22 +55,22 @@ class Task:
         self.router = router
         self.precision = router.precision
         self.deadline = deadline
-        self.soon = _search_deadline(deadline, len(self.systems))
+        self.search_deadline = _search_deadline(deadline, len(self.systems))
         """When a local search stops, so that its best can still be made into a run."""
         self.normalized = NormalizedMission(self.mission, router.areas)
         self.parked = parked
         """Whether only runs count in which all robots stop."""
-        self.timed = problem.objective == "time"
+        self.minimizes_time = problem.objective == "time"
         """Whether a run costs its duration. Its moves then only break ties."""
         self.runs: list[Run] = []
         """The cheapest runs found."""
         self.cost = math.inf
         self.moves = math.inf
-        """The total weight of the moves in one of `runs`. Unless `timed`, it is the cost."""
+        """The total weight of a best run's moves. Unless `minimizes_time`, it is the cost."""
         self.lower_bound = 0.0
         self.agenda: Agenda | None = None
         """The best division of the errands, unless the robots' shortest routes for it are a run."""
-        self.fleet_under_way = False
+        self.path_finding_active = False
         """Whether path finding is at work on the agenda, so that no slower method needs to be."""
 
     @cached_property
@@ -82,9 +82,9 @@ class Task:
         """For each robot, the cells in which it may ever be."""
         areas = self.router.areas
         barred = self.errands.barred
-        outside = {cells: areas.outside(areas.of(cells)) for cells in set(barred)}
+        outside = {cells: areas.complement(areas.of(cells)) for cells in set(barred)}
         return [
-            areas.meet(graph_area, outside[cells])
+            areas.intersection(graph_area, outside[cells])
             for graph_area, cells in zip(self.router.open_to, barred, strict=True)
         ]
 
@@ -97,7 +97,7 @@ class Task:
         """Whether the cost is below the best, by more than rounding."""
         return self.precision.less(cost, self.cost)
 
-    def within(self, cost: float) -> bool:
+    def is_no_worse(self, cost: float) -> bool:
         """Whether the cost is finite and, up to rounding, not above the best."""
         return cost < math.inf and not self.precision.less(self.cost, cost)
 
@@ -106,7 +106,7 @@ class Task:
         """Whether the best run is proven cheapest, or it is proven that there is none."""
         return not self.cheaper(self.lower_bound)
 
-    def prove(self, bound: float) -> None:
+    def raise_lower_bound(self, bound: float) -> None:
         """Note that no run is cheaper than both this bound and the best run."""
         bound = self.precision.sure_bound(min(bound, self.cost))
         self.lower_bound = max(self.lower_bound, bound)
@@ -120,15 +120,15 @@ class Task:
         if solution is None:
             return math.inf
         moves = cost_of(self.problem, solution)
-        cost = time_of(self.problem, solution) if self.timed else moves
+        cost = time_of(self.problem, solution) if self.minimizes_time else moves
         has_fewer_moves = self.precision.less(moves, self.moves)
         has_more_moves = self.precision.less(self.moves, moves)
-        if self.cheaper(cost) or (self.within(cost) and has_fewer_moves):
+        if self.cheaper(cost) or (self.is_no_worse(cost) and has_fewer_moves):
             self.runs = [solution]
             self.cost = cost
             self.moves = moves
             self.report()
-        elif self.within(cost) and not has_more_moves:
+        elif self.is_no_worse(cost) and not has_more_moves:
             runs = [solution, *self.runs] if preferred else [*self.runs, solution]
             self.runs = list(dict.fromkeys(runs))[:_MOST_TIES]
         return cost
@@ -141,7 +141,7 @@ class Task:
             return None
         if self.settings.weak_only:
             retimed = weakened(self.problem, run, self.deadline)
-        elif self.timed:
+        elif self.minimizes_time:
             # With unequal weights, earlier moves can make longer steps.
             retimed = min(hastened(self.problem, run), run, key=partial(time_of, self.problem))
         else:
@@ -162,7 +162,7 @@ class Task:
             return f"{figure(cost)} m"
         if self.router.is_weighted:
             return plural(cost, "weight unit")
-        return plural(cost, "step" if self.timed else "move")
+        return plural(cost, "step" if self.minimizes_time else "move")
 
 
 def _search_deadline(deadline: Deadline, robots: int) -> Deadline:

@@ -46,8 +46,8 @@ class Areas:
         self.masks: list[NDArray[np.bool_]] = []
         """For each area, whether each cell is in it."""
         self._by_mask: dict[bytes, Area] = {}
-        self.meet = cache(self._intersection)
-        self.outside = cache(self._complement)
+        self.intersection = cache(self._intersection)
+        self.complement = cache(self._complement)
         self.nowhere = self.of(())
 
     def of(self, cells: Iterable[str]) -> Area:
@@ -56,10 +56,10 @@ class Areas:
         return self._area_of_mask(mask)
 
     def within(self, inner: Area, outer: Area) -> bool:
-        return self.meet(inner, outer) == inner
+        return self.intersection(inner, outer) == inner
 
     def are_disjoint(self, first: Area, second: Area) -> bool:
-        return self.meet(first, second) == self.nowhere
+        return self.intersection(first, second) == self.nowhere
 
     def _intersection(self, first: Area, second: Area) -> Area:
         return self._area_of_mask(self.masks[first] & self.masks[second])

@@ -34,10 +34,10 @@ def area_of(task: Task, robot: RobotIndex, need: NeedIndex) -> Area:
     """The cells in which this robot can meet the need."""
     areas = task.router.areas
     cells = task.errands.needs[need].cells_for(robot)
-    return areas.meet(task.allowed[robot], areas.of(cells))
+    return areas.intersection(task.allowed[robot], areas.of(cells))
 
 
-def passed(task: Task, route: Sequence[NeedIndex]) -> list[NeedIndex]:
+def needs_on_the_way(task: Task, route: Sequence[NeedIndex]) -> list[NeedIndex]:
     """The needs of a route, less the one at which the robot stays."""
     return [need for need in route if task.errands.when(need) is not When.FOR_GOOD]
 
@@ -53,14 +53,14 @@ def itinerary(task: Task, agenda: Agenda, robot: RobotIndex) -> Itinerary:
         return tuple(areas)
 
     route = agenda.prefixes[robot]
-    on_the_way = passed(task, route)
+    on_the_way = needs_on_the_way(task, route)
     prefix = through(on_the_way)
     if len(on_the_way) < len(route):  # the robot stays at its last need
         return Itinerary(prefix, (area_of(task, robot, route[-1]),))
     return Itinerary(prefix, through(agenda.laps[robot]))
 
 
-def walked(task: Task, agenda: Agenda) -> Run | None:
+def run_of_agenda(task: Task, agenda: Agenda) -> Run | None:
     """The agenda's run; None if some robot has no way through its needs."""
     prefix_legs: list[_Legs] = []
     lap_legs: list[_Legs] = []
@@ -109,7 +109,7 @@ def _participants(
 ) -> dict[ErrandIndex, list[_ErrandVisitor]]:
     participants: dict[ErrandIndex, list[_ErrandVisitor]] = {}
     for robot, route in enumerate(routes):
-        for stage, need in enumerate(passed(task, route)):
+        for stage, need in enumerate(needs_on_the_way(task, route)):
             errand = task.errands.needs[need].errand
             participants.setdefault(errand, []).append(_ErrandVisitor(robot, stage))
     return participants

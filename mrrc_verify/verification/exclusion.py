@@ -82,7 +82,7 @@ class Exclusion:
                 return True
         return False
 
-    def gained(self, robot: RobotIndex, source: str, target: str) -> list[Place]:
+    def entered_places(self, robot: RobotIndex, source: str, target: str) -> list[Place]:
         """The places that a move enters. Those that it leaves are what the opposite move enters.
 
         A place that is only near its edge is both entered and left.
@@ -93,7 +93,7 @@ class Exclusion:
         reached = self.places(robot, target) + self._pairs_near(robot, source, target)
         return [place for place in dict.fromkeys(reached) if place not in held]
 
-    def lingers(self, place: Place) -> bool:
+    def needs_gap(self, place: Place) -> bool:
         """Whether no robot may enter the place in the instant in which another leaves it."""
         is_region = isinstance(place, tuple)
         return self.sweeps and not is_region

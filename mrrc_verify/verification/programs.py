@@ -94,7 +94,7 @@ class _ProgramFolder:
 
     def _sent_for_stem(self, wait: Step) -> tuple[range, ...]:
         """Where the sender is once it has sent a message that is awaited only once."""
-        sends_at = self._unfolding.before(wait.sender, wait.sent)
+        sends_at = self._unfolding.steps_before(wait.sender, wait.sent)
         return (range(sends_at, self._lengths[wait.sender]),)
 
     def _sent_for_loop(self, wait: Step) -> tuple[range, ...]:
@@ -111,7 +111,7 @@ class _ProgramFolder:
         first = loop_start + offset_in_loop
         end = first + loop_length - unfolding.period[wait.sender]
 
-        in_stem = range(unfolding.before(wait.sender, wait.sent), loop_start)
+        in_stem = range(unfolding.steps_before(wait.sender, wait.sent), loop_start)
         up_to_loop_end = range(first, min(end, loop_end))
         wrapped_round = range(loop_start, end - loop_length)
         return tuple(part for part in (in_stem, up_to_loop_end, wrapped_round) if part)
@@ -146,4 +146,4 @@ def _can_send_ahead(
 def _regular_sending_count(unfolding: Unfolding, wait: Step) -> StepCount:
     """The steps that the sender would take before it sends, were its first lap like the others."""
     a_lap_later = laps_later(unfolding.run, wait.sent, 1)
-    return unfolding.before(wait.sender, a_lap_later) - unfolding.period[wait.sender]
+    return unfolding.steps_before(wait.sender, a_lap_later) - unfolding.period[wait.sender]

@@ -95,7 +95,7 @@ def _is_safe(clocks: Clocks, handover: Handover) -> bool:
 def handovers(unfolding: Unfolding, exclusion: Exclusion) -> Iterator[Handover]:
     """Every handover of the plan, in the order of one of its executions."""
     stays = _LatestStays(exclusion, unfolding.run.at(1))
-    for robot, number in Walk(unfolding).reach_all(unfolding.through(_BLOCKS_TO_CHECK)):
+    for robot, number in Walk(unfolding).reach_all(unfolding.steps_through_block(_BLOCKS_TO_CHECK)):
         step = unfolding.step(robot, number)
         if step.kind in ("await", "weak"):
             continue
@@ -131,7 +131,7 @@ class _LatestStays:
         for mover, (source, target) in moves.items():
             robot, _ = mover
             # A move leaves what the opposite move enters.
-            for place in self._exclusion.gained(robot, target, source):
+            for place in self._exclusion.entered_places(robot, target, source):
                 if self._last_visitor(place) == robot:
                     self._left[place] = mover
 
@@ -143,10 +143,10 @@ class _LatestStays:
         for mover, (source, target) in moves.items():
             robot, _ = mover
             swaps_cells = exclusion.cells and (target, source) in edges
-            for place in exclusion.gained(robot, source, target):
+            for place in exclusion.entered_places(robot, source, target):
                 left = self._left.pop(place, None)
                 if self._last_visitor(place) not in (None, robot):
-                    follows_too_closely = left in moves and exclusion.lingers(place)
+                    follows_too_closely = left in moves and exclusion.needs_gap(place)
                     collides = swaps_cells or follows_too_closely
                     found.append(Handover(target, moment, self._came[place], left, mover, collides))
                 self._came[place] = mover

@@ -104,14 +104,15 @@ class Unfolding:
         """The number of steps that each robot takes in a lap."""
         second_lap_start = last_moment(self.run, 1) + 1
         return [
-            len(self._steps[robot]) - self.before(robot, second_lap_start) for robot in self.team
+            len(self._steps[robot]) - self.steps_before(robot, second_lap_start)
+            for robot in self.team
         ]
 
     @cached_property
     def stem(self) -> list[StepCount]:
         """The number of each robot's steps that are in the stem."""
         start = self._first_regular_moment()
-        counts = [self.before(robot, start) for robot in self.team]
+        counts = [self.steps_before(robot, start) for robot in self.team]
         if not self.plan.signals:
             return counts
         walk = Walk(self)
@@ -132,14 +133,14 @@ class Unfolding:
         if count == 0:
             return 0
         last_step = self.step(robot, count - 1)
-        return self.before(robot, last_step.moment + 1)
+        return self.steps_before(robot, last_step.moment + 1)
 
     @cached_property
     def components(self) -> tuple[Group, ...]:
         """The connected components of the robots that wait for each other in every lap."""
         return components(self.run, self.robots, self.plan)
 
-    def through(self, block: BlockNumber) -> list[StepCount]:
+    def steps_through_block(self, block: BlockNumber) -> list[StepCount]:
         """The number of each robot's steps up to the end of this block."""
         return [stem + block * period for stem, period in zip(self.stem, self.period, strict=True)]
 
@@ -156,21 +157,25 @@ class Unfolding:
         sent = laps_later(self.run, listed.sent, laps)
         return Step(listed.kind, moment, listed.party, listed.sender, sent)
 
-    def before(self, robot: RobotIndex, moment: MomentNumber, phase: int = _AWAIT) -> StepCount:
+    def steps_before(
+        self, robot: RobotIndex, moment: MomentNumber, phase: int = _AWAIT
+    ) -> StepCount:
         """The number of steps that the robot has taken when it reaches this moment."""
         if moment <= self._last_listed_moment:
             return bisect_left(self._sort_keys[robot], _PHASES * moment + phase)
         extra_laps = lap_of(self.run, moment) - 1
         in_second_lap = laps_later(self.run, moment, -extra_laps)
-        return self.before(robot, in_second_lap, phase) + extra_laps * self.period[robot]
+        return self.steps_before(robot, in_second_lap, phase) + extra_laps * self.period[robot]
 
     def needs(self, step: Step) -> list[StepsTaken]:
         """The robots that the step waits for, and how far each must have got."""
         if step.kind == "await":
-            return [(step.sender, self.before(step.sender, step.sent))]
+            return [(step.sender, self.steps_before(step.sender, step.sent))]
         if step.kind == "move":
             return []
-        return [(member, self.before(member, step.moment, _HANDSHAKE)) for member in step.party]
+        return [
+            (member, self.steps_before(member, step.moment, _HANDSHAKE)) for member in step.party
+        ]
 
     def events(self, robot: RobotIndex, number: StepIndex) -> list[Event]:
         """This step, with its index in the program of each robot that takes it."""
@@ -208,16 +213,18 @@ class Unfolding:
 
         # The prefix ends with the block that the furthest robot is in. The next is the cycle.
         block = self._first_block_covering(walk.done)
-        self._append_moves(word, walk.reach_all(self.through(block)))
+        self._append_moves(word, walk.reach_all(self.steps_through_block(block)))
         cycle_start = len(word) - 1
-        self._append_moves(word, walk.reach_all(self.through(block + 1)))
+        self._append_moves(word, walk.reach_all(self.steps_through_block(block + 1)))
         if len(word) - 1 > cycle_start:
             word.pop()  # it is the first tuple of the cycle again
         return Run(word[:cycle_start], word[cycle_start:])
 
     def _first_block_covering(self, counts: Sequence[StepCount]) -> BlockNumber:
         block = 0
-        while any(count > end for count, end in zip(counts, self.through(block), strict=True)):
+        while any(
+            count > end for count, end in zip(counts, self.steps_through_block(block), strict=True)
+        ):
             block += 1
         return block
 

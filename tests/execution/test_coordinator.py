@@ -9,7 +9,7 @@ from mrrc_verify import Coordinator, Moment, Signal
 from mrrc_verify.execution.coordinator import CROSSED, READY, Stamp
 from mrrc_verify.execution.queues import queues
 from mrrc_verify.fuzzing import problems, sync_plans
-from mrrc_verify.fuzzing.interleaving import Schedules
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace
 from mrrc_verify.fuzzing.signal_generators import near_misses, signalled
 from mrrc_verify.problem.specification import plan_of
 from mrrc_verify.verification.unfolding import Unfolding
@@ -87,7 +87,7 @@ def check_under_a_bad_radio(problem, seed):
     else:
         pytest.fail("the team did not finish its laps")
     onward = Unfolding(problem.run, problem.team, plan_of(problem)).execution().suffix
-    assert Schedules(problem).allows(mv.Execution(tuple(word), onward))
+    assert InterleavedStateSpace(problem).allows(mv.Execution(tuple(word), onward))
 
 
 def test_the_phases_of_a_strong_moment():

@@ -190,7 +190,7 @@ def tolerance_for_whole_weights(self, weights):
 
 def laps_that_never_stand_still(self, lap):
     """It seeks a way round even for a robot that is in its goal wherever it may be."""
-    costs = np.where(self._areas.masks[reduce(self._areas.meet, lap)], 0.0, math.inf)
+    costs = np.where(self._areas.masks[reduce(self._areas.intersection, lap)], 0.0, math.inf)
     for leg, cell in self._anchors(lap):
         costs = np.minimum(costs, self._through(lap, leg, cell))
     return costs

@@ -1,7 +1,7 @@
 """The judge, on runs that are small enough to follow by hand."""
 
 import mrrc_verify as mv
-from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace, interleave
 from tests.support import bare
 
 
@@ -27,6 +27,6 @@ def test_a_follower_may_run_into_its_leader():
 
 
 def test_no_robot_that_can_move_stands_still_for_ever():
-    schedules = Schedules(bare("true", "xy | ab"))
+    schedules = InterleavedStateSpace(bare("true", "xy | ab"))
     assert schedules.allows(mv.Execution((("x", "y"), ("a", "y")), (("a", "b"),)))
     assert not schedules.allows(mv.Execution((("x", "y"),), (("a", "y"),)))

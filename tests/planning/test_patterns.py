@@ -1,6 +1,6 @@
 """The parts of a formula that errands are made of, and the needs that they become."""
 
-from mrrc_verify.planning.errands import closure
+from mrrc_verify.planning.errands import transitive_closure
 from mrrc_verify.planning.normalized import NormalizedMission
 from mrrc_verify.planning.patterns import as_until, final_part, present_part
 from mrrc_verify.planning.terrain import Areas
@@ -27,7 +27,7 @@ def test_the_final_part_is_what_holds_of_parked_robots():
 def test_a_count_needs_different_robots():
     first, second = task_of("F (count(c) >= 2)", "abe").errands.needs
     assert first.errand == second.errand
-    assert first.rivals(second)
+    assert first.excludes(second)
 
 
 def test_a_named_robot_counts_once_towards_a_count():
@@ -36,4 +36,4 @@ def test_a_named_robot_counts_once_towards_a_count():
 
 
 def test_the_closure_follows_chains_of_links():
-    assert closure([[], [0], [1], []], 2) == {0, 1}
+    assert transitive_closure([[], [0], [1], []], 2) == {0, 1}

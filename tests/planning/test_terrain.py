@@ -10,8 +10,8 @@ A, B, C, D = range(4)
 
 def test_equal_sets_of_cells_are_one_area():
     areas = Areas("abcd")
-    assert areas.meet(areas.of("abc"), areas.of("bcd")) == areas.of("cb")
-    assert areas.outside(areas.of("abcd")) == areas.nowhere
+    assert areas.intersection(areas.of("abc"), areas.of("bcd")) == areas.of("cb")
+    assert areas.complement(areas.of("abcd")) == areas.nowhere
     assert areas.within(areas.of("b"), areas.of("ab"))
     assert areas.are_disjoint(areas.of("ab"), areas.of("cd"))
 

@@ -9,7 +9,7 @@ import mrrc_verify as mv
 from benchmarks.floors import name
 from benchmarks.halls import box
 from mrrc_verify import Moment, Problem, Robot, Run
-from mrrc_verify.fuzzing.interleaving import Schedules
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace
 from mrrc_verify.problem.run import repeats
 from tests.support import BACKENDS, require_backend, signals
 
@@ -116,7 +116,7 @@ def test_on_a_map_the_verdict_is_that_of_measuring_every_state():
         gone = random.sample(sent_once, min(len(sent_once), 1))
         fewer = whole.replace(signals=[s for s in whole.signals or () if s not in gone])
         for each in (problem, whole, fewer):
-            holds = not any(map(touch, set(Schedules(each)._cells)))
+            holds = not any(map(touch, set(InterleavedStateSpace(each)._cells)))
             assert bool(mv.verify(each)) == bool(mv.verify(each, without=["clocks"])) == holds, seed
             assert holds or each is not whole
             verdicts.append(holds)

@@ -21,14 +21,14 @@ def test_independent_patrols_need_a_handshake_only_under_the_papers_acceptance()
 
 
 def test_a_counterexample_is_in_the_users_cells_and_its_remedy_excludes_it():
-    from mrrc_verify.fuzzing.interleaving import Schedules
+    from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace
 
     problem = model("paper_run").replace(sync=[Moment(8)])
     found = mv.verify(problem).counterexample
     assert found.prefix[0] == problem.run.at(1)
     assert not problem.mission.satisfied_by(found.prefix, found.cycle)
-    assert Schedules(problem).allows(found)
-    assert not Schedules(problem.replace(sync=[Moment(8), found.remedy])).allows(found)
+    assert InterleavedStateSpace(problem).allows(found)
+    assert not InterleavedStateSpace(problem.replace(sync=[Moment(8), found.remedy])).allows(found)
 
 
 @needs_shared

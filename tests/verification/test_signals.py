@@ -10,7 +10,7 @@ from mrrc_backends.reference import ReferenceBackend
 from mrrc_verify import Moment, Verdict
 from mrrc_verify.conformance import failures
 from mrrc_verify.fuzzing import fuzz
-from mrrc_verify.fuzzing.interleaving import Schedules
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace
 from tests.support import SHARED, bare, needs_shared, require_backend, signals
 
 
@@ -142,7 +142,7 @@ def test_a_one_robot_region_for_many_needs_no_checker():
 def test_a_counterexample_obeys_the_signals():
     plan = signals("r1 2 r3 1", "r3 2 r1 2", "r3 1 r2 2", "r2 1 r3 2")
     problem = bare("G F (a & b)", "| abc xyz", signals=plan)
-    assert Schedules(problem).allows(mv.verify(problem).counterexample)
+    assert InterleavedStateSpace(problem).allows(mv.verify(problem).counterexample)
 
 
 class Released(ReferenceBackend):

@@ -31,8 +31,8 @@ def test_moments_count_on_through_the_laps():
     assert (unfolding.stem, unfolding.period) == ([1], [2])
     moments = [unfolding.step(R1, index).moment for index in range(9)]
     assert moments == [1, 3, 4, 6, 7, 9, 10, 12, 13]
-    assert [unfolding.before(R1, moment) for moment in moments] == list(range(9))
-    assert unfolding.through(3) == [7]
+    assert [unfolding.steps_before(R1, moment) for moment in moments] == list(range(9))
+    assert unfolding.steps_through_block(3) == [7]
 
 
 def test_a_repeating_signal_comes_a_lap_later_each_time():

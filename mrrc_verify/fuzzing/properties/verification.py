@@ -6,7 +6,7 @@ from dataclasses import replace
 from mrrc_verify.base.errors import InfeasibleError
 from mrrc_verify.formula import Atom, Formula, to_text
 from mrrc_verify.formula.syntax import substitute
-from mrrc_verify.fuzzing.interleaving import Schedules, interleave
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace, interleave
 from mrrc_verify.fuzzing.properties.common import Example, Falsified, require
 from mrrc_verify.fuzzing.properties.synchronization import fewest_signals
 from mrrc_verify.fuzzing.subject import Subject
@@ -22,7 +22,7 @@ def verdict(example: Example, subject: Subject, reduce: bool = False) -> None:
     """The back end agrees with the interleavings, and its counterexample is one of them."""
     problem = Problem.from_dict(example)
     counterexample = subject.refute(problem, reduce=reduce)
-    schedules = Schedules(problem)
+    schedules = InterleavedStateSpace(problem)
     refutation = schedules.refutation()
     if refutation and refutation.kind == "deadlock":
         raise Falsified("the strategies deadlock")

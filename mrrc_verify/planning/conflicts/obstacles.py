@@ -157,7 +157,7 @@ def _has_way(
     closed: frozenset[str],
 ) -> bool:
     areas = router.areas
-    allowed = areas.meet(router.open_to[robot], areas.outside(areas.of(closed)))
+    allowed = areas.intersection(router.open_to[robot], areas.complement(areas.of(closed)))
     costs = router.spread(robot, [areas.index[cell] for cell in sources], allowed)
     return bool(costs[areas.masks[areas.of(targets)]].min(initial=inf) < inf)
 

@@ -72,7 +72,7 @@ class _JointSteps:
     def leaving(self, cells: Cells) -> Iterator[tuple[Cells, float]]:
         """The cells after each step, and the step's cost, which is infinite for a collision."""
         avoid_collisions, one_at_a_time, tie_break = self._rules
-        timed = self._task.timed
+        timed = self._task.minimizes_time
         bodies = bodies_of(self._task.problem)
         weights = [self._weights(robot, cell) for robot, cell in enumerate(cells)]
         durations = []

@@ -41,7 +41,7 @@ class JointSearch:
         most_effort = task.settings.most_effort
         if self._last_effort >= most_effort:
             return False
-        if task.fleet_under_way and not _is_worth_searching(task, most_effort):
+        if task.path_finding_active and not _is_worth_searching(task, most_effort):
             return False
         self._last_effort = effort
         effort = min(effort, most_effort)
@@ -58,7 +58,7 @@ def _is_worth_searching(task: Task, effort: Effort) -> bool:
 
 def _search_cells(task: Task, effort: Effort) -> None:
     """Settle the task, if about `effort` seconds' worth of work is enough."""
-    if not task.timed:
+    if not task.minimizes_time:
         _search_cheapest(task, effort, tie_break=0)
         return
     proven = _search_cheapest(task, effort, _TIE_BREAK)
@@ -70,7 +70,7 @@ def _search_cheapest(task: Task, effort: Effort, tie_break: float) -> bool:
     """Offer the best run, and return whether that is proven. Moves add to time by `tie_break`."""
     # One move a step costs no more moves, and decides whether weak moments can do. But such a run
     # takes long, so it is no use in improving the time of a known run.
-    one_at_a_time = task.settings.weak_only and not (task.timed and task.runs)
+    one_at_a_time = task.settings.weak_only and not (task.minimizes_time and task.runs)
     rules = StepRules(task.problem.avoid_collisions, one_at_a_time, tie_break)
     ceiling = task.cost + tie_break * task.moves if task.runs else math.inf
     lasso = ProductSearch(task, task.systems, rules, effort).cheapest_below(ceiling)
@@ -80,15 +80,15 @@ def _search_cheapest(task: Task, effort: Effort, tie_break: float) -> bool:
     if lasso.cycle:
         run = without_repeats(lasso.prefix, lasso.cycle)
         task.offer(run)
-        if one_at_a_time and task.timed:  # robots that move together may be quicker
+        if one_at_a_time and task.minimizes_time:  # robots that move together may be quicker
             return False
-        bound = time_of(task.problem, run) if task.timed else cost_of(task.problem, run)
+        bound = time_of(task.problem, run) if task.minimizes_time else cost_of(task.problem, run)
     if not lasso.proven:
         return False
     if tie_break:
         # A run's moves weigh at most its time for each robot. One share more covers rounding.
         bound *= 1 - tie_break * (len(task.systems) + 1)
-    task.prove(bound)
+    task.raise_lower_bound(bound)
     return True
 
 
@@ -109,7 +109,7 @@ def _search_zones(task: Task, effort: Effort) -> None:
         timed = schedule(skeleton, task, task.problem.avoid_collisions)
         task.offer(run_of(skeleton, timed))
     elif lasso.proven:
-        task.prove(math.inf)
+        task.raise_lower_bound(math.inf)
 
 
 def _skeleton_through(task: Task, zones: Sequence[ZoneOf], lasso: JointLasso) -> Skeleton:

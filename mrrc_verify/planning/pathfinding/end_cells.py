@@ -12,7 +12,7 @@ from mrrc_verify.planning.numbering import CellIndex
 from mrrc_verify.planning.pathfinding.instance import zones_by_cell
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.terrain import Areas, Costs
-from mrrc_verify.planning.walking import itinerary, passed
+from mrrc_verify.planning.walking import itinerary, needs_on_the_way
 from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.specification import bodies_of
 
@@ -38,7 +38,7 @@ def _end_costs(task: Task, agenda: Agenda) -> dict[RobotIndex, Costs]:
     has_laps = any(agenda.laps)
     costs = {}
     for robot, prefix in enumerate(agenda.prefixes):
-        stays_for_good = len(passed(task, prefix)) < len(prefix)
+        stays_for_good = len(needs_on_the_way(task, prefix)) < len(prefix)
         if has_laps or stays_for_good:
             costs[robot] = task.router.joins(robot, itinerary(task, agenda, robot))
     # Zones are kept clear if possible, so their cells cost more than any other.

@@ -17,7 +17,7 @@ from mrrc_verify.planning.pathfinding.refinement import Refinement
 from mrrc_verify.planning.pathfinding.reservations import Reservations
 from mrrc_verify.planning.retiming import hastened, side_by_side, weakened
 from mrrc_verify.planning.task import Task
-from mrrc_verify.planning.walking import itinerary, passed
+from mrrc_verify.planning.walking import itinerary, needs_on_the_way
 from mrrc_verify.planning.work import PER_SECOND
 from mrrc_verify.problem.run import Cells, Run, without_repeats
 from mrrc_verify.problem.specification import bodies_of
@@ -57,7 +57,9 @@ class _PathProblem:
         if found is None:
             return False
         task = self._task
-        self.refinement = Refinement(self._free_ends, found, self._table(), task.timed, task.soon)
+        self.refinement = Refinement(
+            self._free_ends, found, self._table(), task.minimizes_time, task.search_deadline
+        )
         return True
 
     def _table(self) -> Reservations:
@@ -90,10 +92,10 @@ class PathFinding:
             self._has_solution = False
             self._problems = _path_problems(task, task.agenda) if task.agenda else []
         if not self._problems:
-            task.fleet_under_way = self._has_solution
+            task.path_finding_active = self._has_solution
             return False
         stuck = effort >= task.settings.enough_effort
-        task.fleet_under_way = self._is_large or not stuck
+        task.path_finding_active = self._is_large or not stuck
         factor = min(max(1, len(task.systems) / _LARGE_FLEET), _MOST_EFFORT_FACTOR)
         effort *= factor / len(self._problems)
 
@@ -105,7 +107,7 @@ class PathFinding:
             return not given_up
 
         may_improve = self._refine(effort)
-        task.fleet_under_way = self._has_solution
+        task.path_finding_active = self._has_solution
         if not may_improve:
             self._problems = []
         return may_improve
@@ -122,7 +124,7 @@ class PathFinding:
         may_improve = [refinement.advance(effort) for refinement in refinements]
         self._offer(refinements)
         rounds_are_slow = self._is_large or bodies_of(task.problem) is not None
-        if rounds_are_slow and task.deadline.remaining is None and not task.timed:
+        if rounds_are_slow and task.deadline.remaining is None and not task.minimizes_time:
             return any(may_improve) and task.cost < cost_before * (1 - _WORTHWHILE_SAVING)
         return any(may_improve)
 
@@ -165,7 +167,7 @@ def _path_problems(task: Task, agenda: Agenda) -> list[_PathProblem]:
     to_fixed_ends, to_free_ends, laps = [], [], []
     for robot, system in enumerate(task.systems):
         start = areas.index[system.start]
-        needs = passed(task, agenda.prefixes[robot])
+        needs = needs_on_the_way(task, agenda.prefixes[robot])
         free_end = itinerary(task, agenda, robot).lap[0]
         fixed_end = areas.of([areas.cells[ends[robot]]]) if robot in ends else free_end
         course = builder.course(robot, start, needs, fixed_end)

@@ -37,7 +37,7 @@ class RouteEvaluator:
     def __init__(self, table: DistanceTable) -> None:
         self.table = table
         self.events = EventGraph(table)
-        self._timed = table.task.timed
+        self._timed = table.task.minimizes_time
         self.needs_schedule = self._timed or self.events.has_coupling
         """Whether the cost depends on when robots wait for each other."""
 

@@ -42,7 +42,7 @@ class CheapestInsertion:
         self._evaluator = evaluator
         self._table = evaluator.table
         self._events = evaluator.events
-        self._timed = evaluator.table.task.timed
+        self._timed = evaluator.table.task.minimizes_time
         self._random = random
         self._work_per_gap = 2 * _WORK_PER_GAP if self._timed else _WORK_PER_GAP
         self.target = Makespans(0.0, 0.0)

@@ -331,6 +331,6 @@ def _may_follow(task: Task) -> Flags:
             else:
                 may_follow[index, :-1] &= ~np.isin(errand_of, list(errands.earlier(need.errand)))
         for other in np.flatnonzero(same_errand).tolist():
-            if need.rivals(needs[other]):
+            if need.excludes(needs[other]):
                 may_follow[index, other] = False
     return may_follow

@@ -65,7 +65,7 @@ class RuinAndRecreate:
         current_energy = self._energy(best_cost)
         first_temperature = _TEMPERATURE * best_cost.distance / self._need_count
         self._aim_below(best)
-        while insertion.work < work_limit and not self._task.soon.passed:
+        while insertion.work < work_limit and not self._task.search_deadline.passed:
             candidate, removed = self._ruined(current)
             insertion.work += self._iteration_work()
             if not self._recreate(candidate, removed):
@@ -94,13 +94,13 @@ class RuinAndRecreate:
 
     def _energy(self, cost: RouteCost) -> float:
         """What annealing minimizes. A duration counts once for each robot."""
-        if self._task.timed:
+        if self._task.minimizes_time:
             return cost.distance + self._table.team_size * cost.objective
         return cost.distance
 
     def _aim_below(self, best: Routes) -> None:
         """Under `objective: time`, make insertions aim at finishing sooner than these routes."""
-        if not self._task.timed:
+        if not self._task.minimizes_time:
             return
         schedule = self._events.schedule(best)
         if schedule is not None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from mrrc_verify.planning.errands import Errands, When, closure
+from mrrc_verify.planning.errands import Errands, When, transitive_closure
 from mrrc_verify.planning.routing.routes import Routes
 from mrrc_verify.planning.routing.table import DistanceTable
 
@@ -44,7 +44,7 @@ class EventSchedule(NamedTuple):
     def descendants(self, event: EventIndex) -> set[EventIndex]:
         """The event, and all that wait for it."""
         arcs = [[later for later, _ in successors] for successors in self.successors]
-        return closure(arcs, event) | {event}
+        return transitive_closure(arcs, event) | {event}
 
     def ancestors(self, event: EventIndex) -> set[EventIndex]:
         """The event, and all that it waits for."""

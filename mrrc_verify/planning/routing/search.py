@@ -15,7 +15,7 @@ from mrrc_verify.planning.routing.routes import Routes
 from mrrc_verify.planning.routing.ruin_and_recreate import RuinAndRecreate
 from mrrc_verify.planning.routing.table import DistanceTable, PlaceIndex
 from mrrc_verify.planning.task import Task
-from mrrc_verify.planning.walking import walked
+from mrrc_verify.planning.walking import run_of_agenda
 
 _SEARCH_STOPS = 1200  # more stops follow the regions' shapes better, but take longer
 _RELAXATION_STOPS = 1000
@@ -82,10 +82,10 @@ class Routing:
         if relaxation.solution is not None:
             no_laps = [()] * self._table.team_size
             self._keep_if_better(self._evaluator.routes_for(relaxation.solution, no_laps))
-        if self._task.timed:
+        if self._task.minimizes_time:
             self._prove_times(relaxation.bound)
         else:
-            self._task.prove(relaxation.bound)
+            self._task.raise_lower_bound(relaxation.bound)
         return may_rise
 
     def _prove_times(self, least_distance: float) -> None:
@@ -94,10 +94,10 @@ class Routing:
         # Some robot covers at least an equal share of the distance.
         share = least_distance / table.team_size
         robots = range(table.team_size)
-        self._task.prove(min(table.durations.of_way(robot, share) for robot in robots))
+        self._task.raise_lower_bound(min(table.durations.of_way(robot, share) for robot in robots))
         # Some robot must get to each need.
         for stops in table.stops_of:
-            self._task.prove(min(self._earliest_arrival(stop) for stop in stops))
+            self._task.raise_lower_bound(min(self._earliest_arrival(stop) for stop in stops))
 
     def _earliest_arrival(self, stop: PlaceIndex) -> float:
         table = self._table
@@ -145,7 +145,7 @@ class Routing:
             return
         self._offered_cost = self._best_cost
         agenda = self._evaluator.agenda(self._best)
-        run = walked(self._task, agenda)
+        run = run_of_agenda(self._task, agenda)
         if run is not None:
             is_solution = self._task.offer(run) < math.inf
             self._task.agenda = None if is_solution else agenda

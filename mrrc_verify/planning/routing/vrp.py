@@ -49,7 +49,7 @@ def solved(
     data = model.problem_data()
     longest = max(map(len, routes.prefixes + routes.laps))
     iterations = effort * _ITERATIONS_PER_SECOND / (1 + longest / _SLOW_ROUTE)
-    should_stop = _stopping_criterion(iterations, evaluator.table.task.soon)
+    should_stop = _stopping_criterion(iterations, evaluator.table.task.search_deadline)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of penalties, when no quicker routes exist
         initial = model.initial_solution(data)
@@ -129,7 +129,7 @@ class _PyVrpModel:
         types = []
         for depot, robot in enumerate(self._robots):
             options = {"profile": fleet_of[robot]}
-            if table.task.timed:
+            if table.task.minimizes_time:
                 reach = makespan / table.pace(robot) * self._scale * _TARGET_SHARE
                 options["max_distance"] = max(0, math.ceil(reach) - 1)
             end_depot = depot if self._in_lap else open_end_depot

@@ -84,7 +84,7 @@ def first_vacancy(skeleton: Skeleton, task: Task) -> Vacancy | None:
             continue
         if "assignment" in task.settings.without:
             detours = detours[:1]
-        if task.timed:
+        if task.minimizes_time:
             costs = route_costs(skeleton, task.router)
             applicants = _applicants_by_time(detours, costs, task.durations)
         else:
@@ -126,7 +126,7 @@ def _detours(
     router.spend(work.detours(len(skeleton.phases), len(robots)))
     for robot in robots:
         robot_areas = list(skeleton.robot_areas[robot])
-        robot_areas[phase] = areas.meet(robot_areas[phase], region)
+        robot_areas[phase] = areas.intersection(robot_areas[phase], region)
         if robot_areas[phase] == areas.nowhere:
             continue
         with_detour = router.best(robot, Itinerary.of(robot_areas, skeleton.lap_start))

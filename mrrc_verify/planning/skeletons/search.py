@@ -122,11 +122,11 @@ class SkeletonSearch:
     def _current_share(self) -> float:
         if self._task.runs:
             return self._share
-        return 0 if self._task.fleet_under_way else 1
+        return 0 if self._task.path_finding_active else 1
 
     @property
     def _handles_collisions(self) -> bool:
-        left_to_path_finding = self._crowded and self._task.fleet_under_way
+        left_to_path_finding = self._crowded and self._task.path_finding_active
         return self._task.problem.avoid_collisions and not left_to_path_finding
 
     @property
@@ -144,9 +144,9 @@ class SkeletonSearch:
             task.report()
             self._dive(self._open, self._seen, limit, ties)
             if self._open:
-                task.prove(min(self._abandoned_bound, self._open[0].bound))
+                task.raise_lower_bound(min(self._abandoned_bound, self._open[0].bound))
         if not self._open:
-            task.prove(self._abandoned_bound)
+            task.raise_lower_bound(self._abandoned_bound)
 
     def _complete_agenda(self, effort: Effort) -> None:
         """Mend what routing's agenda leaves out. The lower bound gains nothing from this."""
@@ -160,7 +160,7 @@ class SkeletonSearch:
                     self._agenda_open = [_SkeletonNode.root(skeleton_of_agenda(task, task.agenda))]
         abandoned_bound = self._abandoned_bound  # what this tree drops, the main tree still has
         self._is_completing_agenda = True
-        while self._agenda_open and self._router.work < limit and not task.fleet_under_way:
+        while self._agenda_open and self._router.work < limit and not task.path_finding_active:
             self._dive(self._agenda_open, set(), math.inf, ties=False)
         self._is_completing_agenda = False
         self._abandoned_bound = abandoned_bound
@@ -178,7 +178,7 @@ class SkeletonSearch:
                 break
             is_late = self._router.work > greedy_after or self._greedy_deadline.passed
             self._is_greedy = is_late and not task.runs
-            if not task.within(node.bound):
+            if not task.is_no_worse(node.bound):
                 return
             children = sorted(self._children(node, seen))
             if not children:
@@ -196,10 +196,12 @@ class SkeletonSearch:
     def _children(self, node: _SkeletonNode, seen: set[Hashable]) -> Iterator[_SkeletonNode]:
         """The node's children, less those that cost more than the best run."""
         for branch in self._expand(node, seen):
-            if not self._task.within(branch.bound):
+            if not self._task.is_no_worse(branch.bound):
                 continue
             bound = max(branch.bound, node.bound)
-            moves = sum(route_costs(branch.skeleton, self._router)) if self._task.timed else 0
+            moves = (
+                sum(route_costs(branch.skeleton, self._router)) if self._task.minimizes_time else 0
+            )
             serial = next(self._serials)
             yield _SkeletonNode(
                 bound, node.negated_depth - 1, moves, serial, branch.skeleton, branch.deferred
@@ -215,7 +217,7 @@ class SkeletonSearch:
             except Contradiction:
                 return
         cost, vacancy = self._estimate(skeleton)
-        if not self._task.within(cost):
+        if not self._task.is_no_worse(cost):
             return
         key = self._symmetry.skeleton_key(skeleton, has_vacancy=vacancy is not None)
         if key in seen:
@@ -273,7 +275,7 @@ class SkeletonSearch:
     def _routes_cost(self, skeleton: Skeleton) -> float:
         """The cost if every robot could take its cheapest route without waiting."""
         costs = route_costs(skeleton, self._router)
-        if self._task.timed:
+        if self._task.minimizes_time:
             return max(route_times(costs, self._task.durations))
         return sum(costs)
 
@@ -305,9 +307,9 @@ class SkeletonSearch:
         """Offer the rows as a run. Returns its cost, which is infinite if it is no solution."""
         task = self._task
         run = run_of(skeleton, timed)
-        if (self._is_completing_agenda or task.timed) and admits(task.problem, run):
+        if (self._is_completing_agenda or task.minimizes_time) and admits(task.problem, run):
             run = hastened(task.problem, run)  # a phase takes as long as its longest leg
-            if task.timed and task.within(self._routes_cost(skeleton)):
+            if task.minimizes_time and task.is_no_worse(self._routes_cost(skeleton)):
                 self._router.spend(work.compaction(len(run.tuples)))
                 run = compacted(task.problem, run, task.deadline)
         return task.offer(run)

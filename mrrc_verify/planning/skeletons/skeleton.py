@@ -146,10 +146,10 @@ class Skeleton:
                 return None
         allowed = normalized.area(region)
         if negated:
-            allowed = normalized.areas.outside(allowed)
+            allowed = normalized.areas.complement(allowed)
         narrowed = list(areas)
         for robot in robots:
-            narrowed[robot] = normalized.areas.meet(areas[robot], allowed)
+            narrowed[robot] = normalized.areas.intersection(areas[robot], allowed)
         if normalized.areas.nowhere in narrowed:
             raise Contradiction
         return tuple(narrowed)

@@ -117,13 +117,13 @@ def _handovers(run: Run, exclusion: Exclusion) -> Iterator[Precedence]:
         exits: dict[Place, RobotStep] = {}
         for robot in movers:
             # A move leaves what the opposite move enters.
-            for place in exclusion.gained(robot, there[robot], here[robot]):
+            for place in exclusion.entered_places(robot, there[robot], here[robot]):
                 exits[place] = RobotStep(moment, robot)
         for place, step in exits.items():
-            if not exclusion.lingers(place):  # then the next visitor may enter in this very step
+            if not exclusion.needs_gap(place):  # then the next visitor may enter in this very step
                 last_exit[place] = step
         for robot in movers:
-            for place in exclusion.gained(robot, here[robot], there[robot]):
+            for place in exclusion.entered_places(robot, here[robot], there[robot]):
                 before = last_exit.get(place)
                 if before is not None and before.robot != robot:
                     yield Precedence(before, RobotStep(moment, robot))

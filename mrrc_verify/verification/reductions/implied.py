@@ -65,7 +65,7 @@ class _ImplicationTest:
         """The robot's steps up to and with this one of its visible moves."""
         reduced_moment = int(self._timelines[robot].time(move))
         moment = self._projection.origin(reduced_moment)
-        return self._clocks.unfolding.before(robot, moment + 1)
+        return self._clocks.unfolding.steps_before(robot, moment + 1)
 
     def _all_arrive_before_any_leaves(self, stays: list[_ReducedStay]) -> bool:
         known = self._clocks.known

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import mrrc_verify as mv
 from mrrc_verify import Moment
 from mrrc_verify.fuzzing import problems, sync_plans
-from mrrc_verify.fuzzing.interleaving import Schedules
+from mrrc_verify.fuzzing.interleaving import InterleavedStateSpace
 from tests.support import MODELS, bare, deployed, require_backend
 
 LINE = {
@@ -72,7 +72,7 @@ def test_a_remedy_rules_its_execution_out_and_loses_nothing(data):
         others = [moment for moment in problem.sync if moment.at != remedy.at]
         assert ("in place of" in found.story) == (len(others) < len(problem.sync))
         assert all(m.handshakes <= remedy.handshakes for m in problem.sync if m not in others)
-        assert not Schedules(problem.replace(sync=[*others, remedy])).allows(found)
+        assert not InterleavedStateSpace(problem.replace(sync=[*others, remedy])).allows(found)
 
 
 def test_no_moment_is_advised_where_another_part_fails_in_lockstep():
