@@ -14,8 +14,8 @@ from mrrc_verify.base.errors import InfeasibleError, LimitError
 from mrrc_verify.base.log import progress
 from mrrc_verify.pipeline.sync_result import Synchronization
 from mrrc_verify.pipeline.synchronize import synchronized
-from mrrc_verify.planning.criteria import admits, time_of
-from mrrc_verify.planning.retiming import compacted, hastened, shifted, weakened
+from mrrc_verify.planning.criteria import is_solution, time_of
+from mrrc_verify.planning.retiming import compacted, earliest_timing, shifted, weak_timing
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run
 from mrrc_verify.problem.specification import bodies_of
@@ -30,7 +30,7 @@ from mrrc_verify.verification.settings import CheckSettings
 _SHIFTS_PER_ALTERNATIVE = 30  # most random shifts break the mission
 _MOST_ALTERNATIVES = 24
 _AFFORDABLE_SIZE = 6000  # of all alternatives together; it takes a few seconds to synchronize
-_RETIMINGS = (compacted, weakened)
+_RETIMINGS = (compacted, weak_timing)
 _SHARE_FOR_A_RETIMING = 0.3  # of the time that is left
 _SHARE_FOR_AN_ALTERNATIVE = 0.5
 
@@ -45,7 +45,7 @@ def affordable_alternatives(run: Run, signals: bool) -> int:
     return min(_MOST_ALTERNATIVES, _AFFORDABLE_SIZE // size)
 
 
-def quietest(
+def best_of_alternatives(
     problem: Problem,
     runs: Sequence[Run],
     budget: int,
@@ -103,7 +103,7 @@ class _AlternativeSearch:
                 return
             if run is None or not self._is_eligible(run):
                 continue
-            key = hastened(self._problem, run) if self._only_order_matters else run
+            key = earliest_timing(self._problem, run) if self._only_order_matters else run
             if key in self._tried:
                 continue
             self._tried.add(key)
@@ -147,7 +147,7 @@ class _AlternativeSearch:
         problem = self._problem
         if not self._tried:  # for the first run, the search itself explains any failure
             return True
-        if not admits(problem, run):
+        if not is_solution(problem, run):
             return False
         if self.best and problem.objective == "time" and problem.has_world:
             return time_of(problem, run) <= time_of(problem, self._runs[0])

@@ -11,7 +11,7 @@ from mrrc_verify.base.log import warn
 from mrrc_verify.execution.compiling import strategies_of
 from mrrc_verify.execution.strategy import Strategy
 from mrrc_verify.formats.strategies import strategies_json
-from mrrc_verify.pipeline.alternatives import affordable_alternatives, quietest
+from mrrc_verify.pipeline.alternatives import affordable_alternatives, best_of_alternatives
 from mrrc_verify.pipeline.explain import mission_summary
 from mrrc_verify.pipeline.plan import Planning, planned, planning_proof, planning_result
 from mrrc_verify.pipeline.simulate import Simulation, reporter_of, simulated
@@ -40,7 +40,7 @@ from mrrc_verify.simulation.settings import DriveSettings
 from mrrc_verify.storage.output import to_yaml, write_into
 from mrrc_verify.synchronization.settings import SyncSettings
 from mrrc_verify.verification.backend import Backend, Verdict
-from mrrc_verify.verification.explanation.advice import costly
+from mrrc_verify.verification.explanation.advice import signals_hint
 from mrrc_verify.verification.settings import CheckSettings
 
 # Under a timeout, each stage may use this share of the time that is left when it begins.
@@ -120,7 +120,7 @@ class Deployment(Stage):
         if not lines:
             lines.append("Sync plan, as given: no synchronization")
         lines.append(f"  {self.verification}")
-        return "\n".join(lines + costly(self.problem))
+        return "\n".join(lines + signals_hint(self.problem))
 
     def _repr_html_(self) -> str:
         if self.simulation is None:
@@ -192,7 +192,9 @@ def deploy(
         if alternatives is None:
             alternatives = _default_alternatives(run, syncing, is_planned)
         until = deadline.share(_SHARE_FOR_SYNCHRONIZING)
-        found = quietest(problem, [run, *ties], alternatives, syncing, checking, until, is_planned)
+        found = best_of_alternatives(
+            problem, [run, *ties], alternatives, syncing, checking, until, is_planned
+        )
         synchronization = with_notes(found, checking, deadline)
         problem = synchronization.problem
         # The search returns only a plan that its back end has shown to hold.

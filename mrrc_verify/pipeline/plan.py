@@ -8,7 +8,7 @@ from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.display import plural
 from mrrc_verify.base.reductions import switched_off
 from mrrc_verify.pipeline.stage import Stage
-from mrrc_verify.planning.criteria import cost_of, tidy, time_of
+from mrrc_verify.planning.criteria import cost_of, rounded_cost, time_of
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.run import Run, parks
@@ -103,15 +103,15 @@ def planned(
     problem: Problem, objective: Objective | None, settings: PlanSettings, deadline: Deadline
 ) -> tuple[Planning, list[Run]]:
     """The result, and the other runs of its cost that were found."""
-    from mrrc_verify.planning.refining import with_runs  # loads scipy
+    from mrrc_verify.planning.refining import plan_with_refinement  # loads scipy
 
     if objective is not None:
         problem = problem.replace(objective=objective)
-    problem, (runs, optimal, bound) = with_runs(problem, settings, deadline)
+    problem, (runs, optimal, bound) = plan_with_refinement(problem, settings, deadline)
     run, *ties = runs
     moves = cost_of(problem, run)
     if not optimal:
-        lower_bound = tidy(bound)
+        lower_bound = rounded_cost(bound)
     elif problem.objective == "time":
         lower_bound = time_of(problem, run)
     else:

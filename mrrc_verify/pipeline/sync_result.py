@@ -17,7 +17,7 @@ from mrrc_verify.report.wording import (
     traffic_in_words,
 )
 from mrrc_verify.synchronization.signalling.baseline import Baseline
-from mrrc_verify.verification.explanation.advice import costly
+from mrrc_verify.verification.explanation.advice import signals_hint
 from mrrc_verify.verification.explanation.vacuity import caveats
 
 
@@ -75,7 +75,7 @@ class Synchronization(Stage):
         lines.append(f"  holds under every timing, by {self.backend} in {checks}")
         lines += caveats(self.problem.mission, self.problem.require_run(), self.notes)
         if not isinstance(self, Signalling):
-            lines += costly(self.problem)
+            lines += signals_hint(self.problem)
         return "\n".join(lines)
 
 

@@ -9,7 +9,7 @@ from mrrc_verify.problem.specification import bodies_of
 from mrrc_verify.verification.contacts import first_contact
 
 
-def admits(problem: Problem, run: Run) -> bool:
+def is_solution(problem: Problem, run: Run) -> bool:
     """Whether the run, in lockstep, satisfies the mission and any ban on collisions."""
     if problem.avoid_collisions and first_contact(run, bodies_of(problem)):
         return False
@@ -42,10 +42,10 @@ def _total(weights: list[float]) -> float:
     """The sum, which is exact at any size if the weights are whole."""
     if all(weight % 1 == 0 for weight in weights):
         return sum(map(int, weights))
-    return tidy(math.fsum(weights))
+    return rounded_cost(math.fsum(weights))
 
 
-def tidy(cost: float) -> float:
+def rounded_cost(cost: float) -> float:
     """A cost without the noise of floating-point sums. A whole number keeps all its digits."""
     if cost % 1 != 0:
         cost = float(f"{cost:.15g}")  # the digits that a float always keeps

@@ -18,7 +18,9 @@ _COARSE_EFFORT = 0.5  # that cells get before finer ones are tried
 _FINAL_EFFORT = 2.0  # that the last cells get, unless there is a deadline
 
 
-def with_runs(problem: Problem, settings: PlanSettings, deadline: Deadline) -> tuple[Problem, Runs]:
+def plan_with_refinement(
+    problem: Problem, settings: PlanSettings, deadline: Deadline
+) -> tuple[Problem, Runs]:
     """The problem, perhaps with other cells, and its runs."""
     world = problem.map
     if not world or world.cells is not None or not bodies_of(problem):

@@ -100,7 +100,7 @@ def _ignores_timing(formula: Formula, parked: bool) -> bool:
     return len(robots) <= 1 and None not in robots
 
 
-def hastened(problem: Problem, run: Run, following: bool = True) -> Run:
+def earliest_timing(problem: Problem, run: Run, following: bool = True) -> Run:
     """The run with each move as early as possible.
 
     It keeps the order of the robots in each cell, and the order of the moves that each conjunct
@@ -188,7 +188,7 @@ class _EarliestSchedule:
                 arrivals[robot] = max(arrivals[robot], last_seen[conjunct])
 
 
-def weakened(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
+def weak_timing(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
     """A timing that weak moments alone can enforce; None if none is found.
 
     In no step does a robot enter a place that another leaves, or a conjunct see two moves.
@@ -210,7 +210,7 @@ def weakened(problem: Problem, run: Run, deadline: Deadline) -> Run | None:
         else:
             return None
         row += 1
-    return hastened(problem, closed.to_run(), following=False)
+    return earliest_timing(problem, closed.to_run(), following=False)
 
 
 class _PartialStep(NamedTuple):

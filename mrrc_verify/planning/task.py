@@ -6,13 +6,13 @@ from functools import cached_property, partial
 from typing import Protocol
 
 from mrrc_verify.base.deadline import Deadline
-from mrrc_verify.base.display import figure, plural
+from mrrc_verify.base.display import rounded
 from mrrc_verify.base.log import progress
-from mrrc_verify.planning.criteria import admits, cost_of, time_of
+from mrrc_verify.planning.criteria import cost_of, is_solution, time_of
 from mrrc_verify.planning.errands import Agenda, Errands
 from mrrc_verify.planning.normalized import NormalizedMission
 from mrrc_verify.planning.numbering import Effort
-from mrrc_verify.planning.retiming import hastened, weakened
+from mrrc_verify.planning.retiming import earliest_timing, weak_timing
 from mrrc_verify.planning.router import Router
 from mrrc_verify.planning.settings import PlanSettings
 from mrrc_verify.planning.terrain import Area
@@ -137,32 +137,34 @@ class Task:
         """The run, retimed if the task calls for that; None if it does not solve the task."""
         if self.parked and not parks(run):
             return None
-        if not admits(self.problem, run):
+        if not is_solution(self.problem, run):
             return None
         if self.settings.weak_only:
-            retimed = weakened(self.problem, run, self.deadline)
+            retimed = weak_timing(self.problem, run, self.deadline)
         elif self.minimizes_time:
             # With unequal weights, earlier moves can make longer steps.
-            retimed = min(hastened(self.problem, run), run, key=partial(time_of, self.problem))
+            retimed = min(
+                earliest_timing(self.problem, run), run, key=partial(time_of, self.problem)
+            )
         else:
             return run
-        if retimed is None or not admits(self.problem, retimed):
+        if retimed is None or not is_solution(self.problem, retimed):
             return None
         return retimed
 
     def report(self) -> None:
         """Show the best cost and the lower bound as progress."""
         best = f"best run {self._with_unit(self.cost)}" if self.runs else "no run yet"
-        progress.info("plan: %s, lower bound %s", best, self._with_unit(self.lower_bound))
+        bound = self._with_unit(self.lower_bound, down=True)
+        progress.info("plan: %s, lower bound %s", best, bound)
 
-    def _with_unit(self, cost: float) -> str:
-        if cost % 1:
-            cost = float(f"{cost:.5g}")
-        if self.problem.objective == "distance":
-            return f"{figure(cost)} m"
+    def _with_unit(self, cost: float, down: bool = False) -> str:
+        number = rounded(cost, down=down)
+        if self.minimizes_time:
+            return f"{number} time units"
         if self.router.is_weighted:
-            return plural(cost, "weight unit")
-        return plural(cost, "step" if self.minimizes_time else "move")
+            return f"weight {number}"
+        return f"{number} moves"
 
 
 def _search_deadline(deadline: Deadline, robots: int) -> Deadline:

@@ -4,7 +4,13 @@ from random import Random
 import networkx as nx
 
 from mrrc_verify.base.deadline import NEVER
-from mrrc_verify.planning.retiming import compacted, hastened, shifted, side_by_side, weakened
+from mrrc_verify.planning.retiming import (
+    compacted,
+    earliest_timing,
+    shifted,
+    side_by_side,
+    weak_timing,
+)
 from tests.planning.examples import parking, problem_of, rows
 
 
@@ -14,12 +20,12 @@ def test_a_short_track_waits_at_its_end():
 
 def test_independent_moves_are_hastened_into_one_step():
     problem = problem_of("F p.b & F q.d", "ae")
-    assert hastened(problem, parking("ae be bd")) == parking("ae bd")
+    assert earliest_timing(problem, parking("ae be bd")) == parking("ae bd")
 
 
 def test_moves_that_one_conjunct_sees_keep_their_order():
     problem = problem_of("!q.d U p.b", "ae")
-    assert hastened(problem, parking("ae be bd")) == parking("ae be bd")
+    assert earliest_timing(problem, parking("ae be bd")) == parking("ae be bd")
 
 
 def test_compacting_asks_the_formula_and_so_may_go_further():
@@ -30,18 +36,18 @@ def test_compacting_asks_the_formula_and_so_may_go_further():
 def test_a_robot_follows_another_only_if_that_is_allowed():
     problem = problem_of("F p.b & F q.c", "ab", avoid_collisions=True)
     run = parking("ab ac bc")
-    assert hastened(problem, run) == parking("ab bc")
-    assert hastened(problem, run, following=False) == run
+    assert earliest_timing(problem, run) == parking("ab bc")
+    assert earliest_timing(problem, run, following=False) == run
 
 
 def test_weakening_lets_the_leader_go_first():
     problem = problem_of("F p.b & F q.c", "ab", avoid_collisions=True)
-    assert weakened(problem, parking("ab bc"), NEVER) == parking("ab ac bc")
+    assert weak_timing(problem, parking("ab bc"), NEVER) == parking("ab ac bc")
 
 
 def test_a_ring_cannot_be_weakened():
     problem = problem_of("F p.b", "abc", nx.cycle_graph("abc"), avoid_collisions=True)
-    assert weakened(problem, parking("abc bca"), NEVER) is None
+    assert weak_timing(problem, parking("abc bca"), NEVER) is None
 
 
 def test_shifting_keeps_each_robots_cells():

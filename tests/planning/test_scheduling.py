@@ -2,7 +2,7 @@
 
 import networkx as nx
 
-from mrrc_verify.planning.criteria import admits
+from mrrc_verify.planning.criteria import is_solution
 from mrrc_verify.planning.skeletons.repair import repair_collisions
 from mrrc_verify.planning.skeletons.scheduling import merge_leg, run_of, schedule
 from mrrc_verify.planning.skeletons.skeleton import Skeleton
@@ -41,7 +41,7 @@ def test_a_repair_sends_the_later_robot_into_a_side_cell():
     task = task_of("F G p.d & F G q.a", "ad", graph, avoid_collisions=True)
     root = root_of(task)
     timed = schedule(root, task, avoid_collisions=True)
-    assert not admits(task.problem, run_of(root, timed))
+    assert not is_solution(task.problem, run_of(root, timed))
     repaired = run_of(root, repair_collisions(task, root, timed, order=[0, 1]))
-    assert admits(task.problem, repaired)
+    assert is_solution(task.problem, repaired)
     assert repaired.visitors["z"] == [1]

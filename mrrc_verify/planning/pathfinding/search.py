@@ -15,7 +15,7 @@ from mrrc_verify.planning.pathfinding.lacam import Lacam
 from mrrc_verify.planning.pathfinding.priorities import PrioritizedPlanning
 from mrrc_verify.planning.pathfinding.refinement import Refinement
 from mrrc_verify.planning.pathfinding.reservations import Reservations
-from mrrc_verify.planning.retiming import hastened, side_by_side, weakened
+from mrrc_verify.planning.retiming import earliest_timing, side_by_side, weak_timing
 from mrrc_verify.planning.task import Task
 from mrrc_verify.planning.walking import itinerary, needs_on_the_way
 from mrrc_verify.planning.work import PER_SECOND
@@ -148,8 +148,8 @@ class PathFinding:
         lap = self._team_cells(refinements[1].paths) if len(refinements) > 1 else prefix[-1:]
         run = without_repeats(prefix, lap)
         if bodies_of(task.problem):  # which cannot follow each other at once
-            return weakened(task.problem, run, task.deadline)
-        return hastened(task.problem, run)
+            return weak_timing(task.problem, run, task.deadline)
+        return earliest_timing(task.problem, run)
 
     def _team_cells(self, paths: Sequence[Path]) -> list[Cells]:
         names = self._task.router.areas.cells

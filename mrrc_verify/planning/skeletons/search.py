@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 from mrrc_verify.formula.syntax import subformulas
 from mrrc_verify.planning import work
-from mrrc_verify.planning.criteria import admits
+from mrrc_verify.planning.criteria import is_solution
 from mrrc_verify.planning.errands import Agenda
 from mrrc_verify.planning.numbering import Effort, Work
-from mrrc_verify.planning.retiming import compacted, hastened
+from mrrc_verify.planning.retiming import compacted, earliest_timing
 from mrrc_verify.planning.skeletons.assignment import (
     Vacancy,
     first_vacancy,
@@ -307,8 +307,8 @@ class SkeletonSearch:
         """Offer the rows as a run. Returns its cost, which is infinite if it is no solution."""
         task = self._task
         run = run_of(skeleton, timed)
-        if (self._is_completing_agenda or task.minimizes_time) and admits(task.problem, run):
-            run = hastened(task.problem, run)  # a phase takes as long as its longest leg
+        if (self._is_completing_agenda or task.minimizes_time) and is_solution(task.problem, run):
+            run = earliest_timing(task.problem, run)  # a phase takes as long as its longest leg
             if task.minimizes_time and task.is_no_worse(self._routes_cost(skeleton)):
                 self._router.spend(work.compaction(len(run.tuples)))
                 run = compacted(task.problem, run, task.deadline)

@@ -62,7 +62,7 @@ def another_run(problem: Problem) -> str:
     return "Change the run or the formula; given a `graph`, `mrrc-verify plan` looks for a run."
 
 
-def costly(problem: Problem) -> list[str]:
+def signals_hint(problem: Problem) -> list[str]:
     """A line that points to signals, if handshakes send far more than a message a robot."""
     messages = problem.require_run().messages(problem.sync or ())
     if problem.signals or max(messages) <= _MOST_MESSAGES_A_ROBOT * len(problem.team):

@@ -8,7 +8,7 @@ import pytest
 import mrrc_verify as mv
 from mrrc_verify.base.deadline import NEVER
 from mrrc_verify.fuzzing import interleave
-from mrrc_verify.pipeline.alternatives import quietest
+from mrrc_verify.pipeline.alternatives import best_of_alternatives
 from mrrc_verify.problem.run import with_cell
 from mrrc_verify.synchronization import interleaving
 from mrrc_verify.synchronization.settings import SyncSettings
@@ -123,9 +123,9 @@ def test_a_proof_for_one_planned_run_is_none_for_the_mission():
     problem = party("G (r1.a <-> r2.b)", "ab")
     arguments = problem, [problem.run], 0, SyncSettings(weak_only=True), CheckSettings(), NEVER
     with pytest.raises(mv.InfeasibleError):
-        quietest(*arguments)
+        best_of_alternatives(*arguments)
     with pytest.raises(mv.LimitError, match="there may be one"):
-        quietest(*arguments, planned=True)
+        best_of_alternatives(*arguments, planned=True)
 
 
 def test_the_lower_bound_is_a_number(cli):
