@@ -2,8 +2,11 @@
 
 A node is released when the plan clears it, judging by the nodes that other vehicles have reported.
 Reports only ever add to what is known, so a lost or late message can delay a vehicle, but never
-release it. Nothing is stored: the orders that the vehicles hold say where a drive has got to.
-docs/dispatch.md has the argument.
+release it. Nothing is saved to disk: after a restart, the orders that the vehicles hold say how far
+they have got. docs/dispatch.md has the argument.
+
+A drive is one pass of the vehicles through the plan. An order's base is its released nodes, and its
+horizon the nodes that are only announced. Section numbers are those of VDA 5050 2.1.0.
 
 Three rules bound an order's base: the plan (`Clearance`), vehicles that are off their routes
 (`OffRouteVehicles`), and the number of nodes that a vehicle is given in advance.
@@ -73,7 +76,10 @@ class Dispatcher:
             settings.nodes_ahead(route.moves_through_first_lap) for route in self.precedence.routes
         ]
         self.deviated: set[RobotIndex] = set()
-        """The vehicles that have left the plan since the first move was released."""
+        """The vehicles that have left the plan since the first move was released.
+
+        This holds nobody up; `off_route` does that. It makes the drive's verdict `unknown`.
+        """
         self._has_released_a_move = False
         self._fingerprint = fingerprint(problem)
         self._token = token
@@ -151,7 +157,7 @@ class Dispatcher:
         base_end = vehicle.locator.base_end(state, order_id)
         if base_end <= vehicle.released:
             return True
-        # The last orders of the dispatcher before may have been on their way.
+        # After a restart, the previous dispatcher's last orders may still arrive.
         is_resumed = self.begun is not None and self.begun.resumed
         if not is_resumed or base_end > vehicle.released + MOST_AHEAD:
             return False
@@ -230,7 +236,7 @@ class Dispatcher:
         window_end = self._window_end(robot)
         cleared = self.clearance.cleared(robot, window_end)
         base_end = self.off_route.last_free_node(robot, first, cleared)
-        # Short of its goal an order keeps a horizon, by which states show that it is still held.
+        # Keep an unreleased node, so that the vehicle's states show that it still has the order.
         horizon_end = self._up_to_goal(robot, max(window_end, base_end + 1))
         return OrderExtent(first, base_end, horizon_end)
 
@@ -388,7 +394,8 @@ class Dispatcher:
             reached = progress.reached[robot]
             released = progress.released[robot]
             self.goals[robot] = max(self.goals[robot], released)
-            # One that has lost its order may have set off for the next node, or gone round a loop.
+            # A vehicle that has lost its order may have set off for the next node. It may also be
+            # on a later visit to the same place.
             next_node = self.clearance.cleared(robot, self._up_to_goal(robot, reached + 1))
             vehicle.resume_at(reached, max(released, next_node))
             if robot not in with_order and self._may_have_looped(robot):

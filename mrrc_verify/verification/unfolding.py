@@ -86,8 +86,8 @@ class Unfolding:
         self.plan = plan
         self.team = range(len(robots))
         self._last_listed_moment = last_moment(run, _LISTED_LAPS)
-        # Working out the stem finds any deadlock. Only signals can cause one, so without them
-        # that work can wait until it is needed.
+        # Working out the stem finds any deadlock, since later blocks only repeat its waits. Only
+        # signals can cause one, so without them that work can wait until it is needed.
         if plan.signals:
             _ = self.stem
 
@@ -121,7 +121,10 @@ class Unfolding:
         return [self._to_end_of_moment(robot, walk.done[robot]) for robot in self.team]
 
     def _first_regular_moment(self) -> MomentNumber:
-        """Where the first lap starts, or the second if a signal involves a step of a lap."""
+        """The first moment from which all laps are alike.
+
+        That is the start of the first lap, or of the second if a signal involves a step of a lap.
+        """
         for signal in self.plan.signals:
             senders_last_step = signal.sent - 1
             if max(senders_last_step, signal.awaited) >= self.run.suffix_start:
@@ -160,7 +163,10 @@ class Unfolding:
     def steps_before(
         self, robot: RobotIndex, moment: MomentNumber, phase: int = _AWAIT
     ) -> StepCount:
-        """The number of steps that the robot has taken when it reaches this moment."""
+        """The robot's awaits, handshakes and moves that come before this phase of this moment.
+
+        By default, that is the steps which it has taken when it reaches the moment.
+        """
         if moment <= self._last_listed_moment:
             return bisect_left(self._sort_keys[robot], _PHASES * moment + phase)
         extra_laps = lap_of(self.run, moment) - 1

@@ -1,6 +1,9 @@
 """Cheapest insertion: adds one need to the routes, in the gap where it costs least.
 
-A gap is the leg between two places of a route, or the route's end. Three questions decide:
+A need is one robot's part in an errand. Its stops are the places where it can be met, of which one
+is chosen. A gap is the leg between two places of a route, or the route's end.
+
+Three questions decide:
 which gaps are allowed (`_positions`, `_in_order`), how much longer the route gets (`_detours`),
 and, under `objective: time`, how late the team then finishes (`_add_lateness`).
 """
@@ -104,7 +107,7 @@ class CheapestInsertion:
         return schedule, _Precedences(schedule.ancestors(event), schedule.descendants(event))
 
     def _positions(self, routes: Routes, robot: RobotIndex, stop: PlaceIndex) -> range:
-        """The positions in the robot's route that suit the stop. Nothing follows one for good."""
+        """The positions in the robot's route that suit the stop. None is past where it parks."""
         table = self._table
         if table.in_lap[stop]:
             return range(len(routes.laps[robot]) + 1)
@@ -149,7 +152,7 @@ class CheapestInsertion:
         """
         before, after = ends
         distances = self._table.distances[robot]
-        # A row takes a search of the graph, so it is not asked for in vain.
+        # The distances from a place take a search of the graph, so ask only if they are needed.
         from_stop = distances(stop) if after or self._table.in_lap[stop] else []
         open_end = len(after)
         detours = {}
@@ -178,6 +181,7 @@ class CheapestInsertion:
         times_from = self._table.travel_times[robot]
         from_stop = times_from(stop) if after else []
         event_of = self._events.event_of
+        # An event's head is its earliest time, and its tail the least time from it to the end.
         stop_head = schedule.head[event_of[stop]]
         stop_tail = schedule.tail[event_of[stop]]
         target = self.target.part(self._table.in_lap[stop])
@@ -198,7 +202,7 @@ class CheapestInsertion:
 def _gap_ends(routes: Routes, robot: RobotIndex, in_lap: bool) -> _GapEnds:
     if not in_lap:
         prefix = routes.prefixes[robot]
-        return [robot, *prefix], prefix
+        return [robot, *prefix], prefix  # a robot's start is the place with the robot's number
     lap = routes.laps[robot]
     if not lap:
         return [routes.end_of_prefix(robot)], []
