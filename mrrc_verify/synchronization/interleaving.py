@@ -9,12 +9,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
+from mrrc_verify.base.bitsets import members
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.base.errors import LimitError
 from mrrc_verify.formula import Formula, Proposition
 from mrrc_verify.formula.tableau import Guess, Tableau
 from mrrc_verify.problem.numbering import RobotIndex
-from mrrc_verify.synchronization.bitsets import members
 from mrrc_verify.verification.exclusion import Place
 from mrrc_verify.verification.fair_lasso import fair_lasso
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from mrrc_verify.base.bitsets import members, singleton
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.planning.numbering import Effort, NodeIndex
 
@@ -153,16 +154,10 @@ class _AcceptingCycles:
 def _distinct_acceptance_sets(missed: list[SetMask]) -> list[NDArray[np.bool_]]:
     """For each acceptance set that some node misses, whether each node is in it."""
     distinct = {}
-    for bit in _single_bits(reduce(or_, missed)):
+    for bit in map(singleton, members(reduce(or_, missed))):
         is_member = np.array([not mask & bit for mask in missed])
         distinct[is_member.tobytes()] = is_member
     return list(distinct.values())
-
-
-def _single_bits(mask: SetMask) -> list[SetMask]:
-    """A mask for each bit that is set, the lowest first."""
-    bits = (1 << number for number in range(mask.bit_length()))
-    return [bit for bit in bits if mask & bit]
 
 
 def _sparse_graph(sources: Any, targets: Any, weights: Any, size: int) -> Any:

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 import networkx as nx
 from networkx.utils import UnionFind
 
+from mrrc_verify.base.bitsets import BitSet, from_flags
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.formula import Formula, Mission, Proposition, propositions
 from mrrc_verify.formula.rewriting import normal_form
@@ -19,7 +20,6 @@ from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.formula.syntax import op, operands_of
 from mrrc_verify.problem.numbering import RobotIndex
 from mrrc_verify.problem.run import Plan, Run, Traffic, visitors_of
-from mrrc_verify.synchronization.bitsets import BitSet, from_flags
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.exclusion import Exclusion, Place
 from mrrc_verify.verification.parts import Part

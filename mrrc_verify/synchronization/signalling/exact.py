@@ -12,12 +12,12 @@ from contextlib import suppress
 from itertools import combinations, count, permutations, product
 from typing import TypeAlias
 
+from mrrc_verify.base.bitsets import BitSet, from_flags, members, singleton
 from mrrc_verify.base.errors import InternalError, LimitError
 from mrrc_verify.problem.laps import last_moment
 from mrrc_verify.problem.numbering import MomentNumber
 from mrrc_verify.problem.run import Moment, Plan, PlannedSignal, Run, Traffic
 from mrrc_verify.problem.signals import links, misnumbered, without_way_back
-from mrrc_verify.synchronization.bitsets import BitSet, from_flags, members, singleton
 from mrrc_verify.synchronization.signalling.counterexample_timing import CounterexampleTiming
 from mrrc_verify.verification.checker import Checker
 from mrrc_verify.verification.unfolding import has_deadlock

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mrrc_verify.base.bitsets import BitSet, with_inserted
 from mrrc_verify.base.deadline import Deadline
 from mrrc_verify.formula import Mission, Proposition, propositions
 from mrrc_verify.formula.mission import evaluator
@@ -16,7 +17,6 @@ from mrrc_verify.formula.semantics import Evaluator
 from mrrc_verify.problem import Problem
 from mrrc_verify.problem.numbering import MomentNumber, RobotIndex
 from mrrc_verify.problem.run import Cells, Run, with_cell
-from mrrc_verify.synchronization.bitsets import BitSet, with_inserted
 from mrrc_verify.synchronization.signalling.order import PartialOrder
 
 _MOST_ATTEMPTS = 8  # for one step, each with the robots in another order

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from mrrc_verify.base.bitsets import smallest
 from mrrc_verify.base.display import WIDTH, excerpt, listing, shortened
 from mrrc_verify.formula import Formula, Mission
 from mrrc_verify.formula.mission import evaluator
@@ -111,15 +112,10 @@ def _first_violation(query: Query, execution: Execution, truth: Evaluator) -> _V
         robots = culprits(replace(mission, formula=conjunct), query.run, execution)
         return _Violation(conjunct, robots, None, collision)
     where_false = truth.everywhere ^ truth.positions(rule)
-    step = _lowest_set_bit(where_false)
+    step = smallest(where_false)
     that_step_alone = Execution((), (_cells_at(execution, step),))
     robots = culprits(replace(mission, formula=rule), query.run, that_step_alone)
     return _Violation(conjunct, robots, step, collision)
-
-
-def _lowest_set_bit(bits: int) -> int:
-    """The index of the lowest bit that is 1. In two's complement, only it survives `x & -x`."""
-    return (bits & -bits).bit_length() - 1
 
 
 def _cells_at(execution: Execution, step: Instant) -> Cells:

@@ -25,6 +25,11 @@ def members(bits: BitSet) -> Iterator[int]:
     return (number for number, digit in enumerate(digits) if digit == "1")
 
 
+def smallest(bits: BitSet) -> int:
+    """The least member of a set that is not empty. Only its bit survives `bits & -bits`."""
+    return (bits & -bits).bit_length() - 1
+
+
 def with_inserted(bits: BitSet, position: int, flag: bool) -> BitSet:
     """Inserts a bit, as into a list: those from this position on move up by one."""
     above, below = divmod(bits, singleton(position))

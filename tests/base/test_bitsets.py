@@ -1,9 +1,13 @@
-from mrrc_verify.synchronization.bitsets import from_flags, members, with_inserted
+from mrrc_verify.base.bitsets import from_flags, members, smallest, with_inserted
 
 
 def test_the_first_flag_is_the_lowest_bit():
     assert from_flags([True, False, True, True]) == 0b1101
     assert list(members(0b1101)) == [0, 2, 3]
+
+
+def test_the_smallest_member():
+    assert [smallest(bits) for bits in (0b1, 0b1100, 1 << 200)] == [0, 2, 200]
 
 
 def test_the_empty_set():
